@@ -1,0 +1,11 @@
+// Makes a fresh clone ready: installs the packages if they are missing, and builds if the source is newer than dist/.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+
+if (!existsSync('node_modules/typescript')) run('npm ci --include=dev --no-audit --no-fund');
+const sources = readdirSync('lib', { recursive: true }).map((name) => join('lib', name));
+if (sources.some((path) => modified(path) > modified('dist/cli.js'))) run('npm run --silent build');
