@@ -1,0 +1,47 @@
+import { type Bytes, latin1Text } from './bytes';
+
+const enum Sextet {
+  Space = 64,
+  Padding = 65,
+  Invalid = 66,
+}
+
+const SEXTETS = new Uint8Array(256).fill(Sextet.Invalid);
+[...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'].forEach((char, value) => {
+  SEXTETS[char.charCodeAt(0)] = value;
+});
+for (const char of ' \t\r\n') SEXTETS[char.charCodeAt(0)] = Sextet.Space;
+SEXTETS['='.charCodeAt(0)] = Sextet.Padding;
+
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(latin1Text(bytes));
+}
+
+/** Decodes base64, ignoring XML white space. Anything else out of place gives undefined; the platforms would skip it. */
+export function fromBase64(text: string | Uint8Array): Bytes | undefined {
+  const chars = typeof text === 'string' ? new TextEncoder().encode(text) : text;
+  let end = chars.length;
+  let padding = 0;
+  for (; end > 0 && SEXTETS[chars[end - 1]] >= Sextet.Space; end--) {
+    const sextet = SEXTETS[chars[end - 1]];
+    if (sextet === Sextet.Invalid) return undefined;
+    if (sextet === Sextet.Padding) padding++;
+  }
+  const bytes = new Uint8Array(Math.floor((end * 3) / 4));
+  let length = 0;
+  let bits = 0;
+  let held = 0;
+  for (let i = 0; i < end; i++) {
+    const sextet = SEXTETS[chars[i]];
+    if (sextet >= Sextet.Space) {
+      if (sextet === Sextet.Space) continue;
+      return undefined;
+    }
+    bits = (bits << 6) | sextet;
+    held += 6;
+    if (held >= 8) bytes[length++] = bits >> (held -= 8);
+  }
+  // A last group of two characters leaves 4 bits over and takes "=="; one of three leaves 2 and takes "=".
+  if (held === 6 || (padding !== 0 && padding * 2 !== held)) return undefined;
+  return length === bytes.length ? bytes : bytes.slice(0, length);
+}

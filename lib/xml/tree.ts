@@ -1,0 +1,237 @@
+import type { Position } from '../errors';
+import type { Budget } from '../limits';
+import { allocate, utf8Text } from '../runtime/platform';
+import { Byte, hasText, skipSpace } from './chars';
+import { type Binding, Bound, Namespaces } from './namespaces';
+import { advance, START } from './position';
+import { replaceReferences } from './references';
+import { Field, Flag, Kind, PADDING, Row } from './table';
+
+/** A parsed document: its bytes, its node table (see table.ts), and the ways to read them. */
+export class Tree {
+  /** The document in UTF-8, then an end marker, then any text that the DTD added. */
+  bytes: Uint8Array;
+  view: DataView;
+  /** Where the document ends in `bytes`. */
+  sourceEnd: number;
+  /** Where the bytes in use end. */
+  used: number;
+  table: Int32Array;
+  /** The index after the last row. */
+  size: number = Row.Large;
+  readonly namespaces = new Namespaces();
+  /** The root element, or 0 before it is read. */
+  root = 0;
+  /** The elements that the parser was asked to look out for. */
+  watched: number[] = [];
+  hasDoctype = false;
+  /** Lines are counted from this offset, which is at this position. Streaming moves it. */
+  origin = { offset: 0, position: START };
+
+  /** @param bytes - holds the document in its first `length` bytes, and at least PADDING zeros after them */
+  constructor(bytes: Uint8Array, length: number, table: Int32Array) {
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.sourceEnd = length;
+    this.used = length + 1;
+    this.table = table;
+    table[Field.Info] = Kind.Document;
+    table[Field.Parent] = Row.NoParent;
+    table[Field.After] = Row.Unclosed;
+  }
+
+  /** Makes room for `length` bytes in all. */
+  reserveBytes(length: number): void {
+    if (length + PADDING <= this.bytes.length) return;
+    const bytes = allocate(length + (length >> 1) + PADDING);
+    bytes.set(this.bytes.subarray(0, this.used));
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  /** Stores text that the DTD adds, with an end marker, and returns its offset. */
+  append(text: Uint8Array): number {
+    const start = this.used;
+    this.reserveBytes(start + text.length + 1);
+    this.bytes.set(text, start);
+    this.used += text.length + 1;
+    return start;
+  }
+
+  /** Adds a row and returns it. It may replace `table`. */
+  addRow(size: Row.Small | Row.Large): number {
+    const row = this.size;
+    if ((this.size = row + size) > this.table.length) this.growTable();
+    return row;
+  }
+
+  private growTable(): void {
+    const table = new Int32Array(this.size * 2);
+    table.set(this.table);
+    this.table = table;
+  }
+
+  kind(node: number): Kind {
+    return this.table[node] & Kind.Mask;
+  }
+
+  has(node: number, flag: Flag): boolean {
+    return (this.table[node] & flag) !== 0;
+  }
+
+  isText(node: number): boolean {
+    const kind = this.kind(node);
+    return kind === Kind.Text || kind === Kind.CData;
+  }
+
+  /** The row after this one, in document order. */
+  next(node: number): number {
+    return node + (this.kind(node) >= Kind.Element ? Row.Large : Row.Small);
+  }
+
+  /** The row after this node and all that it contains. */
+  after(node: number): number {
+    return this.kind(node) >= Kind.Element ? Math.min(this.table[node + Field.After], this.size) : node + Row.Small;
+  }
+
+  contains(ancestor: number, node: number): boolean {
+    return node >= ancestor && node < this.after(ancestor);
+  }
+
+  /** The parent of any node but an attribute or declaration. */
+  parent(node: number): number {
+    return this.table[node + (this.kind(node) >= Kind.Element ? Field.Parent : Field.Owner)];
+  }
+
+  /** The row after an element's declarations and attributes. */
+  contentStart(element: number): number {
+    let row = element + Row.Large;
+    while (row < this.size && this.kind(row) <= Kind.Attribute) row += Row.Small;
+    return row;
+  }
+
+  /** The element children. */
+  children(parent: number): number[] {
+    const children = [];
+    for (let row = parent + Row.Large, end = this.after(parent); row < end; row = this.after(row)) {
+      if (this.kind(row) === Kind.Element) children.push(row);
+    }
+    return children;
+  }
+
+  /** The element children with this name. */
+  childrenNamed(parent: number, uri: string, localName: string): number[] {
+    return this.children(parent).filter((child) => this.is(child, uri, localName));
+  }
+
+  /** An element's attributes, in canonical order and without namespace declarations. */
+  attributes(element: number): number[] {
+    const attributes = [];
+    for (let row = element + Row.Large, end = this.contentStart(element); row < end; row += Row.Small) {
+      if (this.kind(row) === Kind.Attribute) attributes.push(row);
+    }
+    return attributes;
+  }
+
+  /** The value of an element's attribute. `localName` is ASCII. */
+  attribute(element: number, localName: string, uri = ''): string | undefined {
+    for (let row = element + Row.Large; row < this.size && this.kind(row) <= Kind.Attribute; row += Row.Small) {
+      if (this.kind(row) === Kind.Attribute && this.is(row, uri, localName)) return this.value(row);
+    }
+    return undefined;
+  }
+
+  binding(node: number): Binding {
+    return this.namespaces.bindings[this.table[node + Field.Binding]];
+  }
+
+  nameStart(node: number): number {
+    return this.table[node + Field.Start] + (this.kind(node) === Kind.Element ? 1 : 0);
+  }
+
+  nameEnd(node: number): number {
+    return this.nameStart(node) + (this.table[node] >>> Flag.NameShift);
+  }
+
+  /** The qualified name of an element, attribute or declaration, or the target of a processing instruction. */
+  name(node: number): string {
+    return utf8Text(this.bytes, this.nameStart(node), this.nameEnd(node));
+  }
+
+  localName(node: number): string {
+    return utf8Text(this.bytes, this.nameStart(node) + this.binding(node).localOffset, this.nameEnd(node));
+  }
+
+  /** Whether an element or attribute has this name. `localName` is ASCII. */
+  is(node: number, uri: string, localName: string): boolean {
+    const binding = this.binding(node);
+    const start = this.nameStart(node) + binding.localOffset;
+    return (
+      this.nameEnd(node) - start === localName.length && hasText(this.bytes, start, localName) && binding.uri === uri
+    );
+  }
+
+  /** Where the value of an attribute or declaration starts, after its first quote. */
+  valueStart(node: number): number {
+    let pos = this.nameEnd(node) + 1;
+    while (this.bytes[pos] !== Byte.Quote && this.bytes[pos] !== Byte.Apostrophe) pos++;
+    return pos + 1;
+  }
+
+  /** The characters of an attribute's value, a text row, a comment, or a processing instruction's data. */
+  value(node: number): string {
+    const kind = this.kind(node);
+    let start = this.table[node + Field.Start];
+    let end = this.table[node + Field.End];
+    if (kind <= Kind.Attribute) {
+      start = this.valueStart(node);
+      end--;
+    } else if (kind === Kind.Instruction) start = skipSpace(this.bytes, this.nameEnd(node));
+    let text = utf8Text(this.bytes, start, end);
+    if (this.has(node, Flag.Clean)) return kind <= Kind.Text ? replaceReferences(text) : text;
+    // XML §2.11 and §3.3.3. A carriage return in an entity's text came from a character reference, and stays.
+    if (start < this.sourceEnd) text = text.replace(/\r\n?/g, '\n');
+    if (kind <= Kind.Attribute) text = text.replace(/[\t\n\r]/g, ' ');
+    return kind <= Kind.Text ? replaceReferences(text) : text;
+  }
+
+  /** All the text within an element, joined across comments and processing instructions. */
+  text(element: number): string {
+    let text = '';
+    for (let row = element, end = this.after(element); row < end; row = this.next(row)) {
+      if (this.isText(row)) text += this.value(row);
+    }
+    return text;
+  }
+
+  /** The bindings in scope at an element, by prefix number. `xml` and an empty default are left out. */
+  scope(element: number, budget?: Budget): Map<number, number> {
+    const scope = new Map<number, number>();
+    for (let holder = element; holder > Row.Document; holder = this.parent(holder)) {
+      budget?.spend(1);
+      for (let row = holder + Row.Large; row < this.size && this.kind(row) === Kind.Declaration; row += Row.Small) {
+        budget?.spend(4);
+        const { id } = this.binding(row).prefix;
+        if (id !== Bound.Xml && !scope.has(id)) scope.set(id, this.table[row + Field.Binding]);
+      }
+    }
+    if (scope.get(Bound.None) === Bound.None) scope.delete(Bound.None);
+    return scope;
+  }
+
+  /** The namespace URIs in scope at an element, by prefix. */
+  namespacesAt(element: number): Map<string, string> {
+    const { bindings } = this.namespaces;
+    return new Map([...this.scope(element).values()].map((id) => [bindings[id].prefix.name, bindings[id].uri]));
+  }
+
+  positionAt(offset: number): Position {
+    return advance(this.origin.position, this.bytes, this.origin.offset, Math.min(offset, this.sourceEnd));
+  }
+
+  /** The line on which a node starts. For an element from an entity, that of the nearest one in the document. */
+  line(node: number): number {
+    while (this.table[node + Field.Start] > this.sourceEnd) node = this.parent(node);
+    return this.positionAt(this.table[node + Field.Start]).line;
+  }
+}
