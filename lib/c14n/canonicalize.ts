@@ -1,0 +1,43 @@
+import { excerpt, invalidArgument } from '../errors';
+import { Budget, type Limits, resolveLimits } from '../limits';
+import { parse, type XmlInput } from '../xml/parse';
+import { Row } from '../xml/table';
+import { canonicalBytes } from './canonicalizer';
+import { type CanonicalizationName, findCanonicalization } from './method';
+import { subtree } from './selection';
+
+/** Options of {@link canonicalize}. */
+export interface CanonicalizeOptions {
+  /** Default `exc-c14n`, which is what `sign` uses. */
+  readonly method?: CanonicalizationName;
+  /** Keep comments. Default false. */
+  readonly comments?: boolean;
+  /** For `exc-c14n`: prefixes to declare even where no name uses them. `#default` is the default namespace. */
+  readonly inclusiveNamespaces?: readonly string[];
+  /** Accept a DOCTYPE with an internal subset, and apply it. */
+  readonly allowDtd?: boolean;
+  /** Changes to the default limits. */
+  readonly limits?: Partial<Limits>;
+}
+
+/**
+ * The canonical form of a whole document, in UTF-8.
+ *
+ * @example
+ * ```ts
+ * const bytes = canonicalize("<a  y='2' x='1'/>"); // <a x="1" y="2"></a>
+ * ```
+ */
+export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): Uint8Array {
+  const { method: name = 'exc-c14n', inclusiveNamespaces = [] } = options;
+  const method = findCanonicalization(name);
+  if (!method) throw invalidArgument(`"${excerpt(String(name))}" is not a method. Use c14n, c14n11 or exc-c14n.`);
+  if (!Array.isArray(inclusiveNamespaces)) throw invalidArgument('inclusiveNamespaces must be an array of prefixes.');
+  const limits = resolveLimits(options.limits);
+  const tree = parse(xml, { limits, allowDtd: options.allowDtd === true });
+  return canonicalBytes(
+    subtree(tree, Row.Document, true),
+    { ...method, comments: method.comments || options.comments === true, inclusivePrefixes: inclusiveNamespaces },
+    new Budget('maxOutputBytes', limits).addInput(tree.sourceEnd),
+  );
+}

@@ -1,0 +1,122 @@
+// Which namespace declarations a start tag gets: C14N §2.3 and Exclusive C14N §3.
+
+import type { Budget } from '../limits';
+import { escapeCanonicalValue } from '../xml/escape';
+import { Bound } from '../xml/namespaces';
+import { Field, Flag, Kind, Row } from '../xml/table';
+import type { Tree } from '../xml/tree';
+import type { CanonicalizationMethod } from './method';
+import type { Output } from './output';
+import type { NodeFilter } from './selection';
+
+/** Tracks the declarations in force in the output, and writes those that an element needs. */
+export class Declarations {
+  /** By prefix, the binding in force. */
+  private readonly rendered: number[] = [Bound.None, Bound.Xml];
+  /** Triples of depth, prefix and the binding that was in force before. */
+  private readonly undo: number[] = [];
+  /** The depth of the innermost element that changed what is in force. */
+  changedDepth = -1;
+  private readonly pending: number[] = [];
+  private readonly texts: (string | undefined)[] = [];
+  private readonly isExclusive: boolean;
+  private readonly inclusivePrefixes: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly tree: Tree,
+    method: CanonicalizationMethod,
+    private readonly filter: NodeFilter | undefined,
+    private readonly budget: Budget,
+  ) {
+    this.isExclusive = method.name === 'exc-c14n';
+    const names = method.inclusivePrefixes.map((name) => (name === '#default' ? '' : name));
+    this.inclusivePrefixes = names.length > 0 ? new Set(names) : undefined;
+  }
+
+  /** Whether a binding needs no declaration here. */
+  isInForce(binding: number): boolean {
+    const { id } = this.tree.namespaces.bindings[binding].prefix;
+    return id < this.rendered.length && this.rendered[id] === binding;
+  }
+
+  /**
+   * Writes the declarations of an element.
+   *
+   * @param isOutput - whether the element itself is in the node-set; its namespace nodes may be without it
+   * @param parentIsOutput - if so, what it inherits is in force already
+   */
+  write(output: Output, element: number, depth: number, isOutput: boolean, parentIsOutput: boolean): void {
+    const { tree, filter, pending } = this;
+    const { table, size } = tree;
+    const treatsSomeInclusively = !this.isExclusive || this.inclusivePrefixes !== undefined;
+    const hasExceptions = filter !== undefined && filter.namespaceExceptions.size > 0;
+    const needsScope = hasExceptions || (isOutput && !parentIsOutput);
+    if (treatsSomeInclusively && needsScope) {
+      const scope = tree.scope(element, this.budget);
+      if (!scope.has(Bound.None)) scope.set(Bound.None, Bound.None);
+      for (const binding of scope.values()) if (this.isInclusive(binding)) this.need(element, binding, depth, isOutput);
+    }
+    if (isOutput) {
+      let row = element + Row.Large;
+      for (; row < size && (table[row] & Kind.Mask) === Kind.Declaration; row += Row.Small) {
+        const binding = table[row + Field.Binding];
+        if (treatsSomeInclusively && !needsScope && this.isInclusive(binding)) this.need(element, binding, depth, true);
+      }
+      if (this.isExclusive) this.needVisiblyUsed(element, row, depth);
+    }
+    if (pending.length === 0) return;
+    if (pending.length > 1) pending.sort((a, b) => tree.namespaces.comparePrefixes(b, a));
+    for (let binding = pending.pop(); binding !== undefined; binding = pending.pop()) output.text(this.textOf(binding));
+  }
+
+  private isInclusive(binding: number): boolean {
+    return (
+      !this.isExclusive || this.inclusivePrefixes?.has(this.tree.namespaces.bindings[binding].prefix.name) === true
+    );
+  }
+
+  private needVisiblyUsed(element: number, firstAttribute: number, depth: number): void {
+    const { table, size } = this.tree;
+    this.need(element, table[element + Field.Binding], depth, true);
+    if (!(table[element] & Flag.PrefixedAttributes)) return;
+    for (let row = firstAttribute; row < size && (table[row] & Kind.Mask) === Kind.Attribute; row += Row.Small) {
+      const binding = table[row + Field.Binding];
+      if (binding !== Bound.None && this.filter?.has(row) !== false) this.need(element, binding, depth, true);
+    }
+  }
+
+  private need(element: number, binding: number, depth: number, isOutput: boolean): void {
+    const { rendered } = this;
+    const { id } = this.tree.namespaces.bindings[binding].prefix;
+    if (id === Bound.Xml) return;
+    // A default namespace that is not in the node-set is no default namespace.
+    const absent = id === Bound.None ? Bound.None : Bound.Undeclared;
+    const effective = this.filter?.hasNamespace(element, binding) === false ? absent : binding;
+    while (rendered.length <= id) rendered.push(Bound.Undeclared);
+    if (rendered[id] === effective) return;
+    if (effective > Bound.None || (effective === Bound.None && isOutput)) this.pending.push(effective);
+    if (!isOutput) return;
+    this.undo.push(depth, id, rendered[id]);
+    rendered[id] = effective;
+    this.changedDepth = depth;
+  }
+
+  /** Undoes what the element at `changedDepth` put in force. */
+  leave(): void {
+    const { undo } = this;
+    while (undo.length > 0 && undo[undo.length - 3] === this.changedDepth) {
+      this.rendered[undo[undo.length - 2]] = undo[undo.length - 1];
+      undo.pop();
+      undo.pop();
+      undo.pop();
+    }
+    this.changedDepth = undo.length === 0 ? -1 : undo[undo.length - 3];
+  }
+
+  private textOf(binding: number): string {
+    const { texts } = this;
+    while (texts.length <= binding) texts.push(undefined);
+    const { prefix, uri } = this.tree.namespaces.bindings[binding];
+    return (texts[binding] ??= ` xmlns${prefix.name && ':'}${prefix.name}="${escapeCanonicalValue(uri)}"`);
+  }
+}

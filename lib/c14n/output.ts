@@ -1,0 +1,129 @@
+import type { Budget } from '../limits';
+import { utf8Bytes } from '../runtime/platform';
+import { PADDING } from '../xml/table';
+import type { Tree } from '../xml/tree';
+
+/** Takes canonical bytes as they are made. The chunk is reused after the call. */
+export type Sink = (chunk: Uint8Array) => void;
+
+/** Below this length a loop over words copies faster than a call into the runtime. */
+const SHORT = 160;
+const CHUNK = 64 * 1024;
+
+/** Small results are built here and copied out. Canonicalizing in memory never yields, so one is enough. */
+const scratch = new Uint8Array(CHUNK + PADDING);
+const scratchView = new DataView(scratch.buffer);
+
+/** Collects canonical bytes. Spans of the source that follow each other are copied as one. */
+export class Output {
+  private buffer: Uint8Array;
+  private view: DataView;
+  private length = 0;
+  private counted = 0;
+  private spanStart = 0;
+  private spanEnd = 0;
+
+  /** @param expected - roughly how many bytes there will be, or a sink to pass them on to */
+  constructor(
+    private readonly tree: Tree,
+    private readonly budget: Budget,
+    private readonly expected: number | Sink,
+  ) {
+    this.buffer = typeof expected === 'number' ? scratch : new Uint8Array(CHUNK + PADDING);
+    this.view = typeof expected === 'number' ? scratchView : new DataView(this.buffer.buffer);
+  }
+
+  /** Writes the tree's bytes from `start` to `end`. */
+  span(start: number, end: number): void {
+    if (start !== this.spanEnd) {
+      this.copySpan();
+      this.spanStart = start;
+    }
+    this.spanEnd = end;
+  }
+
+  byte(byte: number): void {
+    if (this.spanEnd > this.spanStart) {
+      // The source often has this very byte next.
+      if (this.tree.bytes[this.spanEnd] === byte) return void this.spanEnd++;
+      this.copySpan();
+    }
+    if (this.length + 1 + PADDING > this.buffer.length) this.makeRoom(1);
+    this.buffer[this.length++] = byte;
+  }
+
+  text(text: string): void {
+    this.copySpan();
+    if (this.length + text.length + PADDING > this.buffer.length) this.makeRoom(text.length);
+    const { buffer, length } = this;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code >= 0x80) return this.bytes(utf8Bytes(text));
+      buffer[length + i] = code;
+    }
+    this.length += text.length;
+  }
+
+  private bytes(bytes: Uint8Array): void {
+    if (this.length + bytes.length + PADDING > this.buffer.length) this.makeRoom(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  private copySpan(): void {
+    const { spanStart, spanEnd } = this;
+    const count = spanEnd - spanStart;
+    this.spanStart = spanEnd;
+    if (count >= SHORT) {
+      const { bytes } = this.tree;
+      return this.bytes(new Uint8Array(bytes.buffer, bytes.byteOffset + spanStart, count));
+    }
+    if (this.length + count + PADDING > this.buffer.length) this.makeRoom(count);
+    const { view, length } = this;
+    const source = this.tree.view;
+    for (let i = 0; i < count; i += 8) {
+      view.setInt32(length + i, source.getInt32(spanStart + i, true), true);
+      view.setInt32(length + i + 4, source.getInt32(spanStart + i + 4, true), true);
+    }
+    this.length = length + count;
+  }
+
+  private count(): void {
+    this.budget.spend(this.length - this.counted);
+    this.counted = this.length;
+  }
+
+  private makeRoom(count: number): void {
+    this.count();
+    const { expected } = this;
+    if (typeof expected !== 'number') this.drain(expected);
+    const needed = this.length + count + PADDING;
+    if (needed <= this.buffer.length) return;
+    const guess = typeof expected === 'number' ? expected + expected / 4 : 0;
+    const buffer = new Uint8Array(Math.floor(Math.max(needed + this.length / 2, guess)));
+    buffer.set(this.buffer.subarray(0, this.length));
+    this.buffer = buffer;
+    this.view = new DataView(buffer.buffer);
+  }
+
+  private drain(sink: Sink): void {
+    if (this.length > 0) sink(this.buffer.subarray(0, this.length));
+    this.length = this.counted = 0;
+  }
+
+  /** Finishes with the tree's bytes, and passes on what is held if there is a sink. */
+  flush(): void {
+    this.copySpan();
+    this.spanStart = this.spanEnd = 0;
+    this.count();
+    if (typeof this.expected !== 'number') this.drain(this.expected);
+  }
+
+  /** All that was written. Its buffer holds nothing else of the document. */
+  result(): Uint8Array {
+    this.flush();
+    const { buffer, length } = this;
+    if (buffer === scratch) return buffer.slice(0, length);
+    return buffer.fill(0, length, length + PADDING).subarray(0, length);
+  }
+}
