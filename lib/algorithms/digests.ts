@@ -1,0 +1,47 @@
+import type { HashName } from '../runtime/types';
+import { DSIG, MORE, MORE_2007, XMLENC } from './uris';
+
+/** A hash function. */
+export interface Digest {
+  readonly name: HashName;
+  readonly uri: string;
+  /** As Java and the standards write it, such as `SHA-256`. */
+  readonly jcaName: string;
+  readonly oid: string;
+  /** The length of a digest in bytes. */
+  readonly length: number;
+  /** Whether verifying with it needs `allowLegacy`. */
+  readonly legacy: boolean;
+}
+
+const NIST = '2.16.840.1.101.3.4.2';
+
+const row = (name: HashName, uri: string, jcaName: string, oid: string, length: number): Digest =>
+  Object.freeze({ name, uri, jcaName, oid, length, legacy: length <= 20 });
+
+export const DIGESTS: Readonly<Record<HashName, Digest>> = {
+  sha256: row('sha256', `${XMLENC}sha256`, 'SHA-256', `${NIST}.1`, 32),
+  sha384: row('sha384', `${MORE}sha384`, 'SHA-384', `${NIST}.2`, 48),
+  sha512: row('sha512', `${XMLENC}sha512`, 'SHA-512', `${NIST}.3`, 64),
+  sha224: row('sha224', `${MORE}sha224`, 'SHA-224', `${NIST}.4`, 28),
+  'sha3-224': row('sha3-224', `${MORE_2007}sha3-224`, 'SHA3-224', `${NIST}.7`, 28),
+  'sha3-256': row('sha3-256', `${MORE_2007}sha3-256`, 'SHA3-256', `${NIST}.8`, 32),
+  'sha3-384': row('sha3-384', `${MORE_2007}sha3-384`, 'SHA3-384', `${NIST}.9`, 48),
+  'sha3-512': row('sha3-512', `${MORE_2007}sha3-512`, 'SHA3-512', `${NIST}.10`, 64),
+  sha1: row('sha1', `${DSIG}sha1`, 'SHA-1', '1.3.14.3.2.26', 20),
+  ripemd160: row('ripemd160', `${XMLENC}ripemd160`, 'RIPEMD-160', '1.3.36.3.2.1', 20),
+  md5: row('md5', `${MORE}md5`, 'MD5', '1.2.840.113549.2.5', 16),
+};
+
+const ROWS = Object.values(DIGESTS);
+
+export function digestByUri(uri: string): Digest | undefined {
+  // XML Encryption 1.1 gave SHA-384 a second URI.
+  return uri === `${XMLENC}sha384` ? DIGESTS.sha384 : ROWS.find((digest) => digest.uri === uri);
+}
+
+/** By short name, JCA name or URI. */
+export function findDigest(name: string): Digest | undefined {
+  const lower = name.toLowerCase();
+  return ROWS.find((digest) => digest.name === lower || digest.jcaName.toLowerCase() === lower) ?? digestByUri(name);
+}

@@ -1,0 +1,127 @@
+import { excerpt, XmlSealError } from '../errors';
+import type { HashName } from '../runtime/types';
+import { type Digest, DIGESTS } from './digests';
+import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021 } from './uris';
+
+/** The kinds of key. */
+export type KeyType = 'rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448' | 'hmac';
+
+/** All that is known about a signature algorithm. */
+export interface SignatureAlgorithm {
+  /** The short name, such as `ecdsa-sha256`. */
+  readonly name: string;
+  /** The SignatureMethod URI. An algorithm without one cannot sign XML. */
+  readonly uri: string | undefined;
+  readonly jcaName: string;
+  readonly keyType: KeyType;
+  /** The hash of the message. EdDSA has its own built in, and so has none here. */
+  readonly digest: Digest | undefined;
+  /** Present for RSASSA-PSS. */
+  readonly pss?: { readonly mgfDigest: Digest; readonly saltLength: number };
+  /** Present for the RFC 8032 variants Ed25519ph, Ed25519ctx and Ed448ph, and for Ed448 with a context. */
+  readonly eddsa?: { readonly prehash: boolean; readonly context: Uint8Array };
+  /** Whether verifying with it needs `allowLegacy`. */
+  readonly legacy: boolean;
+}
+
+/** RFC 9231 §2.3.9: RSASSA-PSS with its parameters in an RSAPSSParams element. */
+export const RSA_PSS_URI = `${MORE_2007}rsa-pss`;
+
+/** `SHA256` and `SHA3-256`, as they stand in a JCA signature name. */
+const jca = (hash: HashName): string => DIGESTS[hash].jcaName.replace(/^(SHA|RIPEMD)-/, '$1');
+
+const hashed =
+  (prefix: string, keyType: KeyType, jcaName: (hash: string) => string) =>
+  (hash: HashName, uri?: string): SignatureAlgorithm => ({
+    name: `${prefix}-${hash}`,
+    uri,
+    jcaName: jcaName(jca(hash)),
+    keyType,
+    digest: DIGESTS[hash],
+    legacy: DIGESTS[hash].legacy,
+  });
+
+const rsa = hashed('rsa', 'rsa', (hash) => `${hash}withRSA`);
+const dsa = hashed('dsa', 'dsa', (hash) => `${hash}withDSA`);
+const ecdsa = hashed('ecdsa', 'ec', (hash) => `${hash}withECDSA`);
+const hmac = hashed('hmac', 'hmac', (hash) => `Hmac${hash}`);
+
+// RFC 9231 §2.3.10: MGF1 with the same hash, and a salt as long as the hash.
+const pss = (hash: HashName): SignatureAlgorithm => ({
+  ...hashed('rsa-pss', 'rsa', (name) => `${name}withRSAandMGF1`)(hash, `${MORE_2007}${hash}-rsa-MGF1`),
+  pss: { mgfDigest: DIGESTS[hash], saltLength: DIGESTS[hash].length },
+});
+
+const eddsa = (keyType: 'ed25519' | 'ed448', variant: '' | 'ph' | 'ctx' = ''): SignatureAlgorithm => ({
+  name: keyType + variant,
+  uri: `${MORE_2021}eddsa-${keyType}${variant}`,
+  jcaName: `E${keyType.slice(1)}${variant}`,
+  keyType,
+  digest: undefined,
+  ...(variant && { eddsa: { prehash: variant === 'ph', context: new Uint8Array(0) } }),
+  legacy: false,
+});
+
+export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
+  rsa('sha256', `${MORE}rsa-sha256`),
+  rsa('sha384', `${MORE}rsa-sha384`),
+  rsa('sha512', `${MORE}rsa-sha512`),
+  rsa('sha224', `${MORE}rsa-sha224`),
+  rsa('sha1', `${DSIG}rsa-sha1`),
+  rsa('ripemd160', `${MORE}rsa-ripemd160`),
+  rsa('md5', `${MORE}rsa-md5`),
+  ...Object.values(DIGESTS).map(({ name }) => pss(name)),
+  ecdsa('sha256', `${MORE}ecdsa-sha256`),
+  ecdsa('sha384', `${MORE}ecdsa-sha384`),
+  ecdsa('sha512', `${MORE}ecdsa-sha512`),
+  ecdsa('sha224', `${MORE}ecdsa-sha224`),
+  ecdsa('sha3-224', `${MORE_2021}ecdsa-sha3-224`),
+  ecdsa('sha3-256', `${MORE_2021}ecdsa-sha3-256`),
+  ecdsa('sha3-384', `${MORE_2021}ecdsa-sha3-384`),
+  ecdsa('sha3-512', `${MORE_2021}ecdsa-sha3-512`),
+  ecdsa('sha1', `${MORE}ecdsa-sha1`),
+  ecdsa('ripemd160', `${MORE_2007}ecdsa-ripemd160`),
+  dsa('sha256', `${DSIG11}dsa-sha256`),
+  dsa('sha1', `${DSIG}dsa-sha1`),
+  eddsa('ed25519'),
+  eddsa('ed25519', 'ph'),
+  eddsa('ed25519', 'ctx'),
+  eddsa('ed448'),
+  eddsa('ed448', 'ph'),
+  hmac('sha256', `${MORE}hmac-sha256`),
+  hmac('sha384', `${MORE}hmac-sha384`),
+  hmac('sha512', `${MORE}hmac-sha512`),
+  hmac('sha224', `${MORE}hmac-sha224`),
+  hmac('sha1', `${DSIG}hmac-sha1`),
+  hmac('ripemd160', `${MORE}hmac-ripemd160`),
+  hmac('md5', `${MORE}hmac-md5`),
+].map((algorithm) => Object.freeze(algorithm));
+
+const BY_URI = new Map(SIGNATURE_ALGORITHMS.map((algorithm) => [algorithm.uri, algorithm]));
+
+export function algorithmByUri(uri: string): SignatureAlgorithm | undefined {
+  return BY_URI.get(uri);
+}
+
+/** By short name, URI or JCA name. */
+export function requireAlgorithm(name: string): SignatureAlgorithm {
+  const text = String(name);
+  const lower = text.toLowerCase().replace(/inp1363format$/, '');
+  const found =
+    algorithmByUri(text) ??
+    (text === RSA_PSS_URI || lower === 'rsassa-pss'
+      ? withPssParameters(DIGESTS.sha256, DIGESTS.sha256, 32)
+      : undefined) ??
+    SIGNATURE_ALGORITHMS.find((row) => row.name === lower || row.jcaName.toLowerCase() === lower);
+  if (found) return found;
+  throw new XmlSealError(
+    'ERR_ALGORITHM_UNSUPPORTED',
+    `There is no algorithm "${excerpt(text)}". Use a name such as rsa-sha256, rsa-pss-sha256, ecdsa-sha256 or ed25519.`,
+  );
+}
+
+/** RSASSA-PSS with explicit parameters. */
+export function withPssParameters(digest: Digest, mgfDigest: Digest, saltLength: number): SignatureAlgorithm {
+  const legacy = digest.legacy || mgfDigest.legacy;
+  return { ...pss(digest.name), uri: RSA_PSS_URI, pss: { mgfDigest, saltLength }, legacy };
+}
