@@ -1,0 +1,67 @@
+import { DSIG } from '../algorithms/uris';
+import { invalidArgument } from '../errors';
+import { Budget, type Limits, resolveLimits } from '../limits';
+import type { Awaitable } from '../runtime/types';
+import { Ids, idTest } from '../xml/ids';
+import { parse, type XmlInput } from '../xml/parse';
+import type { TokenizerOptions } from '../xml/tokenizer';
+import type { Tree } from '../xml/tree';
+
+/**
+ * A transform of the caller's own. It gets bytes (canonical XML, if the step before gave nodes) and returns bytes.
+ * `parameters` is the Transform element in canonical form.
+ */
+export type CustomTransform = (input: Uint8Array, details: { parameters: string }) => Awaitable<Uint8Array | string>;
+
+/** The options that signing and verifying share. */
+export interface DocumentOptions {
+  /** ID attributes beyond `Id`, `ID`, `id`, `xml:id` and `wsu:Id`, each as `name`, `prefix:name` or `{namespace}name`. */
+  readonly idAttributes?: readonly string[];
+  /** Gives the content of an external reference, or undefined if there is none. The URI comes from the document. */
+  readonly resolve?: (uri: string) => Awaitable<Uint8Array | ArrayBuffer | string | undefined>;
+  /** More transforms, by Algorithm URI. */
+  readonly transforms?: Readonly<Record<string, CustomTransform>>;
+  /** Prefixes for the XPath expressions in these options. `ds` is always there. */
+  readonly namespaces?: Readonly<Record<string, string>>;
+  /** Accept a DOCTYPE with an internal subset, and apply it. */
+  readonly allowDtd?: boolean;
+  /** Changes to the default limits. */
+  readonly limits?: Partial<Limits>;
+  /** Stops the call with `ERR_ABORTED`. */
+  readonly signal?: AbortSignal;
+}
+
+/** A document, and what one call may do with it. The tree's `watched` lists its Signature elements. */
+export interface Context {
+  readonly tree: Tree;
+  readonly ids: Ids;
+  readonly options: DocumentOptions;
+  readonly parsing: TokenizerOptions;
+  readonly output: Budget;
+  readonly steps: Budget;
+}
+
+const SIGNATURES = { uri: DSIG, localName: 'Signature' };
+
+export function parsingOptions(options: DocumentOptions): TokenizerOptions {
+  return { limits: resolveLimits(options.limits), allowDtd: options.allowDtd === true, watch: SIGNATURES };
+}
+
+export function createContext(tree: Tree, options: DocumentOptions, parsing: TokenizerOptions): Context {
+  if (options.resolve !== undefined && typeof options.resolve !== 'function') {
+    throw invalidArgument('resolve must be a function from a URI to bytes.');
+  }
+  return {
+    tree,
+    ids: new Ids(tree, idTest(options.idAttributes)),
+    options,
+    parsing,
+    output: new Budget('maxOutputBytes', parsing.limits).addInput(tree.sourceEnd),
+    steps: new Budget('maxXPathSteps', parsing.limits).addInput(tree.sourceEnd),
+  };
+}
+
+export function openDocument(xml: XmlInput, options: DocumentOptions): Context {
+  const parsing = parsingOptions(options);
+  return createContext(parse(xml, parsing), options, parsing);
+}

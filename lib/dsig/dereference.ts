@@ -1,0 +1,90 @@
+// XMLDSig §4.4.3: from a Reference to the bytes that its digest is over.
+
+import { subtree } from '../c14n/selection';
+import { checkAborted, excerpt, reasonOf, XmlSealError } from '../errors';
+import { Row } from '../xml/table';
+import type { Tree } from '../xml/tree';
+import type { Context } from './context';
+import { nameReference, type ReferenceSyntax } from './syntax';
+import { callerOctets } from './transforms/basic';
+import { type Data, type Nodes, type Octets, toOctets } from './transforms/data';
+import { requireTransform } from './transforms/table';
+
+/** What a same-document URI names: the element with an ID, or else the document. */
+export interface Target {
+  readonly id: string | undefined;
+  /** Only the XPointer forms keep comments. */
+  readonly comments: boolean;
+}
+
+export const isSameDocument = (uri: string | undefined): uri is string => uri === '' || uri?.[0] === '#';
+
+/** Undefined for an XPointer other than the two that XMLDSig names. */
+export function parseTarget(uri: string): Target | undefined {
+  if (uri === '') return { id: undefined, comments: false };
+  const fragment = percentDecoded(uri.slice(1));
+  if (!fragment.includes('(')) return { id: fragment, comments: false };
+  if (fragment === 'xpointer(/)') return { id: undefined, comments: true };
+  const id = /^xpointer\(id\((['"])([^'"]*)\1\)\)$/.exec(fragment)?.[2];
+  return id === undefined ? undefined : { id, comments: true };
+}
+
+function percentDecoded(text: string): string {
+  try {
+    return text.includes('%') ? decodeURIComponent(text) : text;
+  } catch {
+    return text;
+  }
+}
+
+export function unresolved(tree: Tree, reference: ReferenceSyntax, cause: string, error?: unknown): XmlSealError {
+  return new XmlSealError('ERR_REFERENCE_UNRESOLVED', `${nameReference(tree, reference)} ${cause}.`, { cause: error });
+}
+
+export function missingId(tree: Tree, reference: ReferenceSyntax, id: string): XmlSealError {
+  const advice = 'If its attribute is not Id, ID, id, xml:id or wsu:Id, name it in idAttributes';
+  return unresolved(tree, reference, `points to the ID "${excerpt(id)}", which no element has. ${advice}`);
+}
+
+function sameDocument({ tree, ids }: Context, reference: ReferenceSyntax, uri: string): Nodes {
+  const target = parseTarget(uri);
+  if (!target) throw unresolved(tree, reference, "is an XPointer other than xpointer(/) and xpointer(id('…'))");
+  const root = target.id === undefined ? Row.Document : target.id === '' ? undefined : ids.find(target.id);
+  if (root === undefined) throw missingId(tree, reference, target.id ?? '');
+  return { selection: subtree(tree, root, target.comments), ids, isOfDocument: true };
+}
+
+/** A Reference with no URI is left to the application, which is asked for "". */
+async function external({ tree, options, output, steps }: Context, reference: ReferenceSyntax): Promise<Octets> {
+  if (!options.resolve)
+    throw unresolved(
+      tree,
+      reference,
+      'is outside the document, and xmlseal fetches nothing. Supply its bytes with resolve',
+    );
+  let octets;
+  try {
+    octets = callerOctets(await options.resolve(reference.uri ?? ''));
+  } catch (error) {
+    if (error instanceof XmlSealError) throw error;
+    throw unresolved(tree, reference, `could not be read by resolve: ${reasonOf(error)}`, error);
+  }
+  if (!octets) throw unresolved(tree, reference, 'is outside the document, and resolve gave no bytes for it');
+  output.addInput(octets.bytes.length);
+  steps.addInput(octets.bytes.length);
+  return octets;
+}
+
+/** Dereferences and transforms. */
+export async function referenceOctets(context: Context, reference: ReferenceSyntax): Promise<Octets> {
+  const { options } = context;
+  checkAborted(options.signal);
+  const transforms = reference.transforms.map(({ uri }) => requireTransform(uri, options));
+  let data: Data = isSameDocument(reference.uri)
+    ? sameDocument(context, reference, reference.uri)
+    : await external(context, reference);
+  for (const [index, { uri, element }] of reference.transforms.entries()) {
+    data = await transforms[index](data, { context, reference, uri, element });
+  }
+  return toOctets(data, context);
+}

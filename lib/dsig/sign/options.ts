@@ -1,0 +1,99 @@
+import type { CanonicalizationName } from '../../c14n/method';
+import type { Signer } from '../../engine/signer';
+import type { Place } from '../../xml/splice';
+import type { DocumentOptions } from '../context';
+
+/** A canonicalization method by short name. Its URI does too. */
+export type Canonicalization = CanonicalizationName | `${CanonicalizationName}-with-comments` | (string & {});
+
+/** One step of a reference's transforms. */
+export type TransformOptions =
+  | 'enveloped-signature'
+  | 'base64'
+  | Canonicalization
+  /** The XPath transform: keeps the nodes at which the expression is true. */
+  | { readonly xpath: string }
+  /** XPath Filter 2.0. */
+  | { readonly filters: readonly { readonly filter: 'intersect' | 'subtract' | 'union'; readonly xpath: string }[] }
+  /** Any transform by URI, with the content of its Transform element as XML. */
+  | { readonly algorithm: string; readonly xml?: string };
+
+/** Something to sign. Give `uri` or `xpath`. */
+export interface ReferenceOptions {
+  /** `""` for the document, `#id` for an element, Object or KeyInfo, or the URI of external data. */
+  readonly uri?: string;
+  /** Selects elements. Each gets a reference to its ID. */
+  readonly xpath?: string;
+  /** With `xpath`: gives an element that has no ID a random one, in an attribute of this name (`Id` if true). */
+  readonly addId?: boolean | string;
+  /** The content of an external `uri`. Without it, `resolve` is asked. */
+  readonly data?: Uint8Array | string;
+  /** The Reference's own Id and Type attributes. */
+  readonly id?: string;
+  readonly type?: string;
+  /** These two default to the signature's. */
+  readonly digest?: string;
+  readonly inclusiveNamespaces?: readonly string[];
+  /**
+   * The exact transforms. By default XML in the document is canonicalized, after the enveloped-signature transform if
+   * it holds the Signature, and external data is digested as it is.
+   */
+  readonly transforms?: readonly TransformOptions[];
+}
+
+/** A ds:Object. Give one of `xml`, `text` and `bytes`. It is signed only if a reference names its `id`. */
+export interface ObjectOptions {
+  readonly id?: string;
+  readonly mimeType?: string;
+  /** Markup, inserted as it is. */
+  readonly xml?: string;
+  readonly text?: string;
+  /** Written as base64. */
+  readonly bytes?: Uint8Array;
+}
+
+/** What KeyInfo holds. */
+export interface KeyInfoOptions {
+  readonly id?: string;
+  /** Which of the signer's certificates to include. Default `chain`: all that it has. */
+  readonly certificates?: 'chain' | 'leaf' | 'none';
+  /** Name the certificate by X509IssuerSerial, X509SubjectName or its SHA-256 X509Digest. */
+  readonly issuerSerial?: boolean;
+  readonly subjectName?: boolean;
+  readonly x509Digest?: boolean;
+  readonly keyName?: string;
+  /** The public key: `true` for RSAKeyValue, DSAKeyValue or ECKeyValue, `der` for DEREncodedKeyValue. */
+  readonly keyValue?: boolean | 'der';
+  /** More markup, such as a SecurityTokenReference, inserted as it is. */
+  readonly xml?: string;
+}
+
+/** Options of {@link sign}. */
+export interface SignOptions extends DocumentOptions {
+  readonly signer: Signer;
+  /** Default `enveloped`: the Signature goes in the document. `enveloping` wraps the root, and `detached` stands alone. */
+  readonly form?: 'enveloped' | 'enveloping' | 'detached';
+  /** What the input is called: its URI when detached (required), or `#id` of its Object when enveloping. */
+  readonly uri?: string;
+  /** What to sign. By default the whole input. */
+  readonly references?: readonly ReferenceOptions[];
+  /** Where an enveloped Signature goes, relative to the one element that `target` (`#id` or XPath) selects, or the root. */
+  readonly placement?: { readonly target?: string; readonly position?: Place };
+  /** The prefix of the XMLDSig namespace. Default `ds`; `""` makes it the default namespace. */
+  readonly prefix?: string;
+  /** The Signature's Id. */
+  readonly id?: string;
+  /** Default `exc-c14n`. */
+  readonly canonicalization?: Canonicalization;
+  /** For `exc-c14n`: prefixes that the content uses only inside values, such as `xs` in `xsi:type="xs:string"`. */
+  readonly inclusiveNamespaces?: readonly string[];
+  /** The digest of references. By default the hash of the signer's algorithm. */
+  readonly digest?: string;
+  /** By default the signer's certificates, if it has any. `false` leaves KeyInfo out. */
+  readonly keyInfo?: KeyInfoOptions | false;
+  readonly objects?: readonly ObjectOptions[];
+  /** Leave every Signature out of what is signed, so that others who pass this too can add theirs. */
+  readonly cosign?: boolean;
+  /** Remove the existing signatures that this one would break, instead of refusing. */
+  readonly replace?: boolean;
+}

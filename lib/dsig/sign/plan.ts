@@ -1,0 +1,160 @@
+// Turns the caller's options into a Signature to write and a place for it.
+
+import { type Digest, DIGESTS, findDigest } from '../../algorithms/digests';
+import { xmlAttributes } from '../../c14n/inherited';
+import { C14N, type CanonicalizationMethod, findCanonicalization } from '../../c14n/method';
+import { excerpt, invalidArgument } from '../../errors';
+import { toHex } from '../../runtime/bytes';
+import { isNcName } from '../../xml/chars';
+import { WSU } from '../../xml/ids';
+import { attributeInsertion, type Edit, type Place } from '../../xml/splice';
+import { Row } from '../../xml/table';
+import type { Context } from '../context';
+import { isSameDocument, parseTarget } from '../dereference';
+import { unsupported } from '../elements';
+import { selectElements } from '../selector';
+import { writeKeyInfo } from './key-info';
+import { Markup } from './markup';
+import type { ReferenceOptions, SignOptions, TransformOptions } from './options';
+import { type Plan, type PlannedReference, writeObject } from './template';
+
+/** Where an enveloped Signature goes. */
+export interface Spot {
+  readonly element: number;
+  readonly place: Place;
+  /** The element that becomes its parent. */
+  readonly parent: number;
+}
+
+const PLACES: readonly Place[] = ['first-child', 'last-child', 'before', 'after'];
+
+/** The caller is signing this document, so its own prefixes can be relied on. */
+async function select(context: Context, selector: string): Promise<readonly number[]> {
+  const { tree } = context;
+  const prefixes = tree.namespaces.bindings.map(({ prefix, uri }): [string, string] => [prefix.name, uri]).reverse();
+  const elements = await selectElements(context, selector, prefixes);
+  if (elements.length > 0) return elements;
+  const advice = selector.startsWith('#') ? '' : ' An element in a default namespace needs a prefix from namespaces.';
+  throw invalidArgument(`"${excerpt(selector)}" selects no element.${advice}`);
+}
+
+export async function findSpot(context: Context, placement: SignOptions['placement'] = {}): Promise<Spot> {
+  const { tree } = context;
+  const { target, position: place = 'last-child' } = placement;
+  if (!PLACES.includes(place)) throw invalidArgument(`placement.position must be one of ${PLACES.join(', ')}.`);
+  const elements = target === undefined ? [tree.root] : await select(context, target);
+  if (elements.length > 1)
+    throw invalidArgument(`placement.target selects ${elements.length} elements, and must select one.`);
+  const [element] = elements;
+  const parent = place.endsWith('child') ? element : tree.parent(element);
+  if (parent === Row.Document) throw invalidArgument(`A Signature cannot stand ${place} the root element.`);
+  return { element, place, parent };
+}
+
+/** Gives every reference a URI. The edits add the IDs that the caller asked for. */
+export async function nameReferences(
+  context: Context,
+  given: readonly ReferenceOptions[],
+): Promise<{ references: (ReferenceOptions & { uri: string })[]; edits: Edit[] }> {
+  const references = [];
+  const added = new Map<number, string>();
+  const edits = [];
+  for (const reference of given) {
+    const { uri, xpath, addId } = reference ?? {};
+    if (typeof uri === 'string' && xpath === undefined) references.push({ ...reference, uri });
+    else if (xpath === undefined || uri !== undefined) throw invalidArgument('A reference needs either uri or xpath.');
+    for (const element of xpath === undefined ? [] : await select(context, xpath)) {
+      let id = context.ids.of(element) ?? added.get(element);
+      if (id === undefined) {
+        added.set(element, (id = `_${toHex(crypto.getRandomValues(new Uint8Array(16)))}`));
+        edits.push(attributeInsertion(context.tree, element, idAttribute(context, element, addId, id)));
+      }
+      references.push({ ...reference, uri: `#${id}` });
+    }
+  }
+  return { references, edits: edits.sort((a, b) => a.start - b.start) };
+}
+
+function idAttribute({ tree }: Context, element: number, addId: ReferenceOptions['addId'], id: string): string {
+  if (!addId) {
+    const where = `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`;
+    throw invalidArgument(
+      `${where} has no ID to refer to. Pass addId to give it one, or name its attribute in idAttributes.`,
+    );
+  }
+  const name = addId === true ? 'Id' : addId;
+  if (!String(name).split(':').every(isNcName))
+    throw invalidArgument('addId must be true or the name of an attribute.');
+  const needsWsu = name === 'wsu:Id' && !tree.namespacesAt(element).has('wsu');
+  return `${needsWsu ? ` xmlns:wsu="${WSU}"` : ''} ${name}="${id}"`;
+}
+
+export function chosenCanonicalization({ canonicalization = 'exc-c14n' }: SignOptions): CanonicalizationMethod {
+  const method = findCanonicalization(canonicalization);
+  if (method) return method;
+  throw unsupported('The canonicalization', String(canonicalization), 'Use exc-c14n, c14n or c14n11.');
+}
+
+/**
+ * .NET gives SignedInfo the xml:* attributes of its ancestors under every method. Inclusive C14N does so too, which
+ * makes it the one method on which .NET and the specification agree when there are any.
+ */
+function signedInfoMethod({ tree }: Context, spot: Spot | undefined, options: SignOptions): CanonicalizationMethod {
+  if (options.canonicalization === undefined) {
+    for (let element = spot?.parent ?? Row.Document; element !== Row.Document; element = tree.parent(element)) {
+      if (xmlAttributes(tree, element).size > 0) return C14N;
+    }
+  }
+  return chosenCanonicalization(options);
+}
+
+function chosenDigest(name: string | undefined, { signer: { method } }: SignOptions): Digest {
+  if (name === undefined) return method.digest ?? (method.keyType === 'ed448' ? DIGESTS.sha512 : DIGESTS.sha256);
+  const digest = findDigest(String(name));
+  if (digest) return digest;
+  throw unsupported('The digest', String(name), 'Use a name such as sha256.');
+}
+
+function defaultTransforms(
+  { tree, ids }: Context,
+  uri: string,
+  spot: Spot | undefined,
+  options: SignOptions,
+): TransformOptions[] {
+  if (!isSameDocument(uri)) return [];
+  const id = parseTarget(uri)?.id;
+  const target = id === undefined ? Row.Document : spot && ids.find(id);
+  const holdsSignature =
+    target === Row.Document || (spot && target !== undefined && tree.contains(target, spot.parent));
+  const leaveOut = options.cosign ? { xpath: 'not(ancestor-or-self::ds:Signature)' } : 'enveloped-signature';
+  const { uri: canonicalization } = chosenCanonicalization(options);
+  return holdsSignature ? [leaveOut, canonicalization] : [canonicalization];
+}
+
+export async function planSignature(
+  context: Context,
+  references: readonly (ReferenceOptions & { uri: string })[],
+  spot: Spot | undefined,
+  options: SignOptions,
+): Promise<Plan> {
+  const { signer, objects = [] } = options;
+  const ds = new Markup(options.prefix ?? 'ds');
+  const planned = references.map(({ uri, id, type, digest, transforms, inclusiveNamespaces }): PlannedReference => ({
+    uri,
+    id,
+    type,
+    digest: chosenDigest(digest ?? options.digest, options),
+    transforms: transforms ?? defaultTransforms(context, uri, spot, options),
+    inclusiveNamespaces: inclusiveNamespaces ?? options.inclusiveNamespaces ?? [],
+  }));
+  return {
+    ds,
+    id: options.id,
+    algorithm: signer.method,
+    canonicalization: signedInfoMethod(context, spot, options),
+    references: planned,
+    namespaces: options.namespaces ?? {},
+    trailer:
+      (await writeKeyInfo(ds, signer, options.keyInfo)) + objects.map((object) => writeObject(ds, object)).join(''),
+  };
+}

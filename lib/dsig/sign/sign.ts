@@ -1,0 +1,21 @@
+import type { DomNode } from '../../xml/from-dom';
+import type { XmlInput } from '../../xml/parse';
+import type { SignOptions } from './options';
+import { prepare } from './prepare';
+
+/**
+ * Signs a document, and changes no byte of it but to add the Signature. A string or DOM gives a string, and bytes give
+ * bytes in the same encoding.
+ *
+ * @example
+ * ```ts
+ * const signed = await sign('<order id="7"/>', { signer });
+ * ```
+ */
+export function sign(xml: string | DomNode, options: SignOptions): Promise<string>;
+export function sign(xml: Uint8Array | ArrayBuffer, options: SignOptions): Promise<Uint8Array>;
+export function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array>;
+export async function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array> {
+  const { signedInfo, finish } = await prepare(xml, options);
+  return finish(await options.signer.sign(signedInfo, { signal: options.signal }));
+}

@@ -1,0 +1,76 @@
+// XMLDSig §4.4.3.2: what flows between transforms is either nodes or bytes, and each converts to the other.
+
+import { canonicalBytes } from '../../c14n/canonicalizer';
+import { C14N, type CanonicalizationMethod } from '../../c14n/method';
+import { type Selection, subtree } from '../../c14n/selection';
+import { XmlSealError } from '../../errors';
+import type { Awaitable } from '../../runtime/types';
+import { Ids } from '../../xml/ids';
+import { parse, parseUtf8 } from '../../xml/parse';
+import { Row } from '../../xml/table';
+import type { Context } from '../context';
+import { coversRoot } from '../coverage';
+import { nameReference, type ReferenceSyntax } from '../syntax';
+
+export interface Nodes {
+  readonly selection: Selection;
+  readonly ids: Ids;
+  /** Whether the selection's tree is the signed document, or was parsed from bytes that hold all of it. */
+  readonly isOfDocument: boolean;
+}
+
+export interface Octets {
+  readonly bytes: Uint8Array;
+  /** Whether the bytes hold the signed document's root element, whole. */
+  readonly coversDocument: boolean;
+  /** The bytes are UTF-8 from a string, whatever encoding they declare. */
+  readonly isDecoded?: boolean;
+}
+
+export type Data = Nodes | Octets;
+
+/** One Transform element at work. */
+export interface Step {
+  readonly context: Context;
+  readonly reference: ReferenceSyntax;
+  readonly uri: string;
+  readonly element: number;
+}
+
+export type Transform = (data: Data, step: Step) => Awaitable<Data>;
+
+export function transformFailed({ context, reference }: Step, cause: string, error?: unknown): XmlSealError {
+  const message = `${nameReference(context.tree, reference)} cannot be transformed: ${cause}.`;
+  return new XmlSealError('ERR_TRANSFORM_FAILED', message, { cause: error });
+}
+
+export function toNodes(data: Data, step: Step): Nodes {
+  if ('selection' in data) return data;
+  const { parsing, ids } = step.context;
+  try {
+    const tree = data.isDecoded ? parseUtf8([data.bytes], parsing) : parse(data.bytes, parsing);
+    return {
+      selection: subtree(tree, Row.Document, true),
+      ids: new Ids(tree, ids.isId),
+      isOfDocument: data.coversDocument,
+    };
+  } catch (error) {
+    if (!(error instanceof XmlSealError) || !error.code.startsWith('ERR_XML_')) throw error;
+    throw transformFailed(step, `its content is not XML. ${error.message.slice(0, -1)}`, error);
+  }
+}
+
+export function canonicalOctets(
+  { selection, isOfDocument }: Nodes,
+  method: CanonicalizationMethod,
+  context: Context,
+): Octets {
+  return {
+    bytes: canonicalBytes(selection, method, context.output),
+    coversDocument: isOfDocument && coversRoot(selection),
+  };
+}
+
+export function toOctets(data: Data, context: Context): Octets {
+  return 'selection' in data ? canonicalOctets(data, C14N, context) : data;
+}

@@ -1,0 +1,85 @@
+import type { XmlInput } from '../xml/parse';
+import type { Tree } from '../xml/tree';
+import { chooseSignatures } from './choose';
+import { type Context, type DocumentOptions, openDocument } from './context';
+import { partialCoverage } from './coverage';
+import { Policy, type PolicyOptions } from './policy';
+import { checkReference } from './references';
+import { type ReferenceDetails, type Verified, type VerifiedSignature, verifiedSignature } from './result';
+import { type Authenticated, checkSignedInfo } from './signed-info';
+import { readReferences } from './syntax';
+import { TrustedKeys, type TrustOptions } from './trusted-keys';
+
+/** Options of {@link verify}. */
+export interface VerifyOptions extends TrustOptions, PolicyOptions, DocumentOptions {
+  /** Which signature to check: a zero-based index in document order, `#id`, or an XPath. By default all must hold. */
+  readonly signature?: number | string;
+  /** Accept signatures that cover only part of the document. */
+  readonly allowPartial?: boolean;
+}
+
+/**
+ * Verifies a document's signatures, and returns what they signed. It throws an XmlSealError unless all is valid.
+ *
+ * @example
+ * ```ts
+ * const { content } = await verify(signed, { keys: [certificate] });
+ * const order = await content.document();
+ * ```
+ */
+export async function verify(xml: XmlInput, options: VerifyOptions): Promise<Verified> {
+  options ??= {};
+  return verifyDocument(openDocument(xml, options), options);
+}
+
+/** @param elements - the Signatures to check, for a profile that chooses them itself */
+export async function verifyDocument(
+  context: Context,
+  options: VerifyOptions,
+  elements?: readonly number[],
+): Promise<Verified> {
+  const { tree, parsing } = context;
+  const policy = new Policy(options);
+  const signatures = [];
+  for (const signature of await authenticate(context, options, policy, elements)) {
+    const references = [];
+    for (const reference of readReferences(tree, signature.syntax, parsing.limits)) {
+      references.push(await checkReference(context, reference, policy));
+    }
+    signatures.push(verifiedSignature(tree, signature, references));
+  }
+  return conclude(tree, signatures, options);
+}
+
+/** Checks every SignedInfo. No transform runs and no resolver is called until all of them hold. */
+export async function authenticate(
+  context: Context,
+  options: VerifyOptions,
+  policy: Policy,
+  elements?: readonly number[],
+): Promise<Authenticated[]> {
+  const keys = await TrustedKeys.load(options);
+  const signatures = [];
+  for (const element of elements ?? (await chooseSignatures(context, options.signature))) {
+    signatures.push(await checkSignedInfo(context, element, keys, policy));
+  }
+  return signatures;
+}
+
+/** Chooses the content, and refuses a document that is only partly signed. */
+export function conclude<Reference extends ReferenceDetails>(
+  tree: Tree,
+  signatures: readonly VerifiedSignature<Reference>[],
+  { allowPartial }: VerifyOptions,
+): Verified<Reference> {
+  for (const { references } of signatures) {
+    const content = references.find((reference) => reference.coversDocument);
+    if (content) return { content, signatures };
+  }
+  const rootIsSignature = tree.watched[signatures[0].index] === tree.root;
+  if (rootIsSignature || allowPartial === true) return { content: signatures[0].references[0], signatures };
+  throw partialCoverage(
+    tree,
+    signatures.flatMap(({ references }) => references.map(({ uri }) => uri)),
+  );
+}

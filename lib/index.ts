@@ -1,0 +1,18 @@
+export { canonicalize, type CanonicalizeOptions } from './c14n/canonicalize';
+export type { CustomTransform } from './dsig/context';
+export type { SignedContent, Verified, VerifiedSignature } from './dsig/result';
+export type {
+  KeyInfoOptions,
+  ObjectOptions,
+  ReferenceOptions,
+  SignOptions,
+  TransformOptions,
+} from './dsig/sign/options';
+export { sign } from './dsig/sign/sign';
+export { verify, type VerifyOptions } from './dsig/verify';
+export { createSigner, type Signer, type SignerOptions } from './engine/signer';
+export { type ErrorCode, XmlSealError } from './errors';
+export type { KeyInput } from './keys/import';
+export type { Certificate } from './keys/key';
+export type { Limits } from './limits';
+export type { XmlInput } from './xml/parse';
