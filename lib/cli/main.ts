@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { excerpt, invalidArgument } from '../errors';
+import { type Command, helpOf, parseFlags } from './command';
+import { Exit } from './exit';
+import { describeError, print, printError } from './terminal';
+
+/** Each is loaded only when it is run. */
+const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
+  c14n: { summary: 'Write the canonical form of a document', load: () => import('./c14n') },
+};
+
+const overview = (): string => `Usage: xmlseal COMMAND [OPTIONS]
+
+Signs and verifies XML signatures (XMLDSig).
+
+Commands:
+${Object.entries(COMMANDS)
+  .map(([name, { summary }]) => `  ${name.padEnd(8)} ${summary}\n`)
+  .join('')}
+To start:
+  xmlseal keygen
+  xmlseal sign order.xml --key key.pem --cert cert.pem -o signed.xml
+  xmlseal verify signed.xml --key cert.pem
+
+"xmlseal COMMAND --help" gives a command's options, and "xmlseal --version" the version.
+Exit 0: done, or valid. Exit 1: not valid. Exit 2: bad usage or input, a limit, or a key or token failure.
+`;
+
+function version(): string {
+  return (JSON.parse(readFileSync(join(__dirname, '../package.json'), 'utf8')) as { version: string }).version;
+}
+
+async function main([name, ...args]: string[]): Promise<Exit> {
+  if (name === undefined) {
+    process.stderr.write(overview());
+    return Exit.Failed;
+  }
+  if (name === 'help' && args.length > 0) return main([args[0], '--help']);
+  if (['help', '--help', '-h'].includes(name)) return show(overview());
+  if (['--version', '-V'].includes(name)) return show(`${version()}\n`);
+  if (!Object.hasOwn(COMMANDS, name)) {
+    throw invalidArgument(`There is no command "${excerpt(name)}". Choose from ${Object.keys(COMMANDS).join(', ')}.`);
+  }
+  const { command } = await COMMANDS[name].load();
+  const parsed = parseFlags(command.flags, args);
+  return parsed ? command.run(parsed.values, parsed.operands) : show(helpOf(command));
+}
+
+async function show(text: string): Promise<Exit> {
+  await print(text);
+  return Exit.Done;
+}
+
+// Until a command has finished, no way out of the process may look like success.
+process.exitCode = Exit.Failed;
+main(process.argv.slice(2)).then(
+  (exit) => (process.exitCode = exit),
+  (error) => printError(`xmlseal: ${describeError(error)}`),
+);

@@ -1,0 +1,67 @@
+// Writing to standard output and standard error.
+
+import { writeSync } from 'node:fs';
+import { printable, reasonOf, XmlSealError } from '../errors';
+import { fileError } from '../profiles/file/io';
+
+const STDOUT = 1;
+
+/** Writes to standard output, and fails if that does. Node's stream takes longer to load than a small job to run. */
+export async function print(data: string | Uint8Array): Promise<void> {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  let written = 0;
+  try {
+    // Only the stream writes Unicode to a Windows console.
+    if (process.platform === 'win32') return await printToStream(bytes);
+    while (written < bytes.length) written += writeSync(STDOUT, bytes, written);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw fileError('write', 'standard output', error);
+    await printToStream(bytes.subarray(written)).catch((cause) =>
+      Promise.reject(fileError('write', 'standard output', cause)),
+    );
+  }
+}
+
+function printToStream(bytes: Uint8Array): Promise<void> {
+  // The callback gets the error. With no listener it would also end the process.
+  if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => {});
+  return new Promise((resolve, reject) => process.stdout.write(bytes, (error) => (error ? reject(error) : resolve())));
+}
+
+/** One line on standard error. */
+export function printError(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
+}
+
+/** JSON in which no character can act on a terminal. */
+export function toJson(value: unknown): string {
+  const escape = (char: string): string =>
+    char.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return `${JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f\p{Cf}\p{Zl}\p{Zp}]/gu, escape)}\n`;
+}
+
+/** The library's messages name its options. These are the flags that set them. */
+const FLAGS: readonly (readonly [RegExp, string])[] = [
+  [/\ballowLegacy\b/g, '--allow-legacy (allowLegacy)'],
+  [/\ballowPartial\b/g, '--allow-partial (allowPartial)'],
+  [/\ballowDtd\b/g, '--allow-dtd (allowDtd)'],
+  [/\bidAttributes\b/g, '--id-attr'],
+  [/\bhmacKey\b/g, '--hmac-key'],
+  [/\baddId\b/g, '--add-id'],
+  [/\bplacement\.(target|position)\b/g, '--$1'],
+  [/\braise limits\.(\w+)/g, 'raise it with --limit $1=N'],
+  [/\b([Pp]ass) (replace|cosign)\b/g, '$1 --$2'],
+  [/\bwith resolve\b/g, 'with --map URI=FILE'],
+  [/\bresolve gave\b/g, '--map gave'],
+  [/\b(in|from) namespaces\b/g, '$1 --namespace'],
+  [/\bcompatibility: 'dotnet'/g, '--dotnet'],
+];
+
+export function withFlags(message: string): string {
+  return FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), message);
+}
+
+export function describeError(error: unknown): string {
+  if (error instanceof XmlSealError) return `${withFlags(error.message)} [${error.code}]`;
+  return `${reasonOf(error)}. This is a fault in xmlseal; please report it.`;
+}

@@ -1,0 +1,22 @@
+// Reading files, with errors that say what is wrong.
+
+import { excerpt, reasonOf, XmlSealError } from '../../errors';
+
+const CAUSES: Partial<Record<string, string>> = {
+  ENOENT: 'there is no such file or folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'part of its path is not a folder',
+  ENOSPC: 'the disk is full',
+  EROFS: 'the file system is read-only',
+  EEXIST: 'it exists already',
+  ELOOP: 'its symbolic links form a loop',
+  EPIPE: 'the reader has closed it',
+};
+
+export function fileError(action: 'read' | 'write', path: string, cause: unknown): XmlSealError {
+  if (cause instanceof XmlSealError) return cause;
+  const reason = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? reasonOf(cause);
+  return new XmlSealError('ERR_FILE', `Cannot ${action} ${excerpt(path, 400)}: ${reason}.`, { cause });
+}
