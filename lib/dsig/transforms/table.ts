@@ -1,21 +1,30 @@
 import { DSIG } from '../../algorithms/uris';
-import { CANONICALIZATION_METHODS } from '../../c14n/method';
+import { CANONICALIZATION_METHODS, shortName } from '../../c14n/method';
 import type { DocumentOptions } from '../context';
 import { unsupported } from '../elements';
 import { base64, canonicalization, custom, envelopedSignature } from './basic';
 import type { Transform } from './data';
+import { RELATIONSHIP, relationships } from './relationship';
 import { FILTER2, XPATH, xpathFilter, xpathFilter2 } from './xpath';
+import { XPOINTER, xpointer } from './xpointer';
 
 export const ENVELOPED = `${DSIG}enveloped-signature`;
 export const BASE64 = `${DSIG}base64`;
 
-const TRANSFORMS: readonly (readonly [uri: string, transform: Transform])[] = [
-  [ENVELOPED, envelopedSignature],
-  ...CANONICALIZATION_METHODS.map(({ uri }) => [uri, canonicalization] as const),
-  [BASE64, base64],
-  [XPATH, xpathFilter],
-  [FILTER2, xpathFilter2],
+const TRANSFORMS: readonly (readonly [uri: string, transform: Transform, name: string])[] = [
+  [ENVELOPED, envelopedSignature, 'enveloped-signature'],
+  ...CANONICALIZATION_METHODS.map((method) => [method.uri, canonicalization, shortName(method)] as const),
+  [BASE64, base64, 'base64'],
+  [XPATH, xpathFilter, 'xpath'],
+  [FILTER2, xpathFilter2, 'xpath-filter2'],
+  [XPOINTER, xpointer, 'xpointer'],
+  [RELATIONSHIP, relationships, 'relationship'],
 ];
+
+/** The short name of a built-in transform, or else the URI. */
+export function transformName(uri: string): string {
+  return TRANSFORMS.find((row) => row[0] === uri)?.[2] ?? uri;
+}
 
 /** A caller can add transforms, but not replace those of the specifications. */
 export function requireTransform(uri: string, { transforms = {} }: DocumentOptions): Transform {
