@@ -1,0 +1,18 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.Xml;
+using System.Xml;
+
+static class Verifying
+{
+    public static byte[] Verify(Request request)
+    {
+        var document = request.Document();
+        var element = (XmlElement)document.GetElementsByTagName("Signature", SignedXml.XmlDsigNamespaceUrl)[int.Parse(request["signature"]!)]!;
+        var signed = request["context"] == "parent" ? new SignedXml((XmlElement)element.ParentNode!) : new SignedXml(document);
+        signed.LoadXml(element);
+        var isValid = request["useKeyInfo"] == "true" ? signed.CheckSignature()
+            : request["keyType"] == "hmac" ? signed.CheckSignature(request.Hmac(signed.SignatureMethod!))
+            : signed.CheckSignature(request.Key("publicKey"));
+        return isValid ? [] : throw new CryptographicException("CheckSignature returned false.");
+    }
+}
