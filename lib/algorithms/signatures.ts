@@ -1,5 +1,6 @@
 import { excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
+import { unalias } from './aliases';
 import { type Digest, DIGESTS } from './digests';
 import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021 } from './uris';
 
@@ -14,8 +15,10 @@ export interface SignatureAlgorithm {
   readonly uri: string | undefined;
   readonly jcaName: string;
   readonly keyType: KeyType;
-  /** The hash of the message. EdDSA has its own built in, and so has none here. */
+  /** The hash of the message. There is none here for EdDSA, the NONE forms, and MD2, which only a token can compute. */
   readonly digest: Digest | undefined;
+  /** Present for the NONE forms, whose input is a ready digest: for RSA, a whole DigestInfo. */
+  readonly prehashed?: true;
   /** Present for RSASSA-PSS. */
   readonly pss?: { readonly mgfDigest: Digest; readonly saltLength: number };
   /** Present for the RFC 8032 variants Ed25519ph, Ed25519ctx and Ed448ph, and for Ed448 with a context. */
@@ -46,6 +49,18 @@ const dsa = hashed('dsa', 'dsa', (hash) => `${hash}withDSA`);
 const ecdsa = hashed('ecdsa', 'ec', (hash) => `${hash}withECDSA`);
 const hmac = hashed('hmac', 'hmac', (hash) => `Hmac${hash}`);
 
+const none = (prefix: string, keyType: KeyType): SignatureAlgorithm => ({
+  name: `${prefix}-none`,
+  uri: undefined,
+  jcaName: `NONEwith${prefix.toUpperCase()}`,
+  keyType,
+  digest: undefined,
+  prehashed: true,
+  legacy: false,
+});
+
+const SHA3 = ['sha3-224', 'sha3-256', 'sha3-384', 'sha3-512'] as const;
+
 // RFC 9231 §2.3.10: MGF1 with the same hash, and a salt as long as the hash.
 const pss = (hash: HashName): SignatureAlgorithm => ({
   ...hashed('rsa-pss', 'rsa', (name) => `${name}withRSAandMGF1`)(hash, `${MORE_2007}${hash}-rsa-MGF1`),
@@ -70,6 +85,9 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
   rsa('sha1', `${DSIG}rsa-sha1`),
   rsa('ripemd160', `${MORE}rsa-ripemd160`),
   rsa('md5', `${MORE}rsa-md5`),
+  ...SHA3.map((hash) => rsa(hash)),
+  { ...rsa('md5'), name: 'rsa-md2', jcaName: 'MD2withRSA', digest: undefined },
+  none('rsa', 'rsa'),
   ...Object.values(DIGESTS).map(({ name }) => pss(name)),
   ecdsa('sha256', `${MORE}ecdsa-sha256`),
   ecdsa('sha384', `${MORE}ecdsa-sha384`),
@@ -81,8 +99,11 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
   ecdsa('sha3-512', `${MORE_2021}ecdsa-sha3-512`),
   ecdsa('sha1', `${MORE}ecdsa-sha1`),
   ecdsa('ripemd160', `${MORE_2007}ecdsa-ripemd160`),
+  none('ecdsa', 'ec'),
   dsa('sha256', `${DSIG11}dsa-sha256`),
   dsa('sha1', `${DSIG}dsa-sha1`),
+  ...(['sha224', 'sha384', 'sha512', ...SHA3] as const).map((hash) => dsa(hash)),
+  none('dsa', 'dsa'),
   eddsa('ed25519'),
   eddsa('ed25519', 'ph'),
   eddsa('ed25519', 'ctx'),
@@ -103,16 +124,25 @@ export function algorithmByUri(uri: string): SignatureAlgorithm | undefined {
   return BY_URI.get(uri);
 }
 
-/** By short name, URI or JCA name. */
+/** Whether a name asks for r‖s. Any other name of DSA or ECDSA gives DER outside XML, as in Java. */
+export const isP1363Name = (name: string): boolean => /inp1363format$/i.test(name);
+
+function findAlgorithm(text: string): SignatureAlgorithm | undefined {
+  const lower = unalias(text.toLowerCase());
+  if (text === RSA_PSS_URI || lower === 'rsassa-pss') return withPssParameters(DIGESTS.sha256, DIGESTS.sha256, 32);
+  return (
+    algorithmByUri(text) ??
+    SIGNATURE_ALGORITHMS.find(({ name, jcaName, keyType }) => {
+      const suffix = isP1363Name(lower) && (keyType === 'dsa' || keyType === 'ec') ? 'inp1363format' : '';
+      return name === lower || jcaName.toLowerCase() + suffix === lower;
+    })
+  );
+}
+
+/** By short name, URI, JCA name, JCA alias or OID. */
 export function requireAlgorithm(name: string): SignatureAlgorithm {
   const text = String(name);
-  const lower = text.toLowerCase().replace(/inp1363format$/, '');
-  const found =
-    algorithmByUri(text) ??
-    (text === RSA_PSS_URI || lower === 'rsassa-pss'
-      ? withPssParameters(DIGESTS.sha256, DIGESTS.sha256, 32)
-      : undefined) ??
-    SIGNATURE_ALGORITHMS.find((row) => row.name === lower || row.jcaName.toLowerCase() === lower);
+  const found = findAlgorithm(text);
   if (found) return found;
   throw new XmlSealError(
     'ERR_ALGORITHM_UNSUPPORTED',

@@ -1,11 +1,15 @@
 import { hashForCurve } from '../algorithms/curves';
-import { requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatures';
-import { checkAborted, excerpt, reasonOf, XmlSealError } from '../errors';
-import { importCertificates, importHmacKey, importPrivateKey, type KeyInput } from '../keys/import';
-import { type Certificate, describeKey, type Key, keyTypeName } from '../keys/key';
+import { type SignatureParameters, withParameters } from '../algorithms/parameters';
+import { requireAlgorithm, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../algorithms/signatures';
+import { invalidArgument } from '../errors';
+import type { KeyInput } from '../keys/import';
+import type { Certificate, Key } from '../keys/key';
+import { type HeldKey, heldKey, standFor } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
-import { equalBytes } from '../runtime/bytes';
-import { providerFor } from './registry';
+import { asBytes } from '../runtime/bytes';
+import { chainOf, readCertificates, signingKey } from './key-input';
+import { candidatesFor, chosenProvider, providerFor } from './registry';
+import { checkKeyFits, publicHalf, signWith } from './signing';
 
 /** A key that is ready to sign, with its algorithm and certificates. Make one and reuse it. */
 export interface Signer {
@@ -23,32 +27,19 @@ export interface Signer {
 
 /** Options of {@link createSigner}. */
 export interface SignerOptions {
-  /** The key's certificate, alone or with its chain. */
+  /** The key's certificate, alone or with its chain. By default those that came with the key. */
   readonly certificate?: KeyInput | readonly KeyInput[];
   readonly passphrase?: string;
   /** A short name, URI or JCA name. By default the one that fits the key. */
   readonly algorithm?: string;
-  readonly provider?: Provider;
-}
-
-function defaultAlgorithm({ type, curve }: Key): SignatureAlgorithm {
-  if (curve) return requireAlgorithm(`ecdsa-${hashForCurve(curve)}`);
-  return requireAlgorithm(type.startsWith('ed') ? type : `${type}-sha256`);
-}
-
-async function chainOf(key: Key, given: SignerOptions['certificate']): Promise<Certificate[]> {
-  const certificates = (await Promise.all([given ?? []].flat().map(importCertificates))).flat();
-  if (certificates.length === 0) return [];
-  const own = certificates.find(({ publicKey }) => key.spki && publicKey.spki && equalBytes(key.spki, publicKey.spki));
-  if (own) return [own, ...certificates.filter((other) => other !== own)];
-  throw new XmlSealError(
-    'ERR_KEY_CERTIFICATE_MISMATCH',
-    `The key does not match the certificate for "${excerpt(certificates[0].subject)}". Give the certificate of this key.`,
-  );
+  /** For RSASSA-PSS: the hashes and the salt length. For EdDSA: the context. */
+  readonly parameters?: SignatureParameters;
+  /** A provider, or the name of a registered one. By default the first that can use the key. */
+  readonly provider?: string | Provider;
 }
 
 /**
- * Makes a signer from a private key, or from a secret if `algorithm` is an HMAC.
+ * Makes a signer from a private key, a token's key, or a secret if `algorithm` is an HMAC.
  *
  * @example
  * ```ts
@@ -56,33 +47,50 @@ async function chainOf(key: Key, given: SignerOptions['certificate']): Promise<C
  * ```
  */
 export async function createSigner(privateKey: KeyInput, options: SignerOptions = {}): Promise<Signer> {
+  if (typeof options !== 'object' || options === null)
+    throw invalidArgument('The options of createSigner must be an object, such as { certificate }.');
   const named = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
-  const key = await (named?.keyType === 'hmac'
-    ? importHmacKey(privateKey)
-    : importPrivateKey(privateKey, options.passphrase));
-  if (key.role === 'public')
-    throw new XmlSealError('ERR_KEY_UNSUITABLE', 'This is a public key. Signing needs the private key.');
-  const method = named ?? defaultAlgorithm(key);
-  if (method.keyType !== key.type) {
-    const message = `${method.name} needs an ${keyTypeName(method.keyType)} key, and this one is ${describeKey(key)}.`;
-    throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
-  }
-  const provider = options.provider ?? providerFor(method, key);
-  return Object.freeze({
-    algorithm: method.name,
-    certificates: await chainOf(key, options.certificate),
-    method,
-    publicKey: { ...key, handle: undefined },
-    async sign(data: Uint8Array, { signal }: { signal?: AbortSignal } = {}) {
-      checkAborted(signal);
-      try {
-        return await provider.sign(method, key, data, { signal });
-      } catch (cause) {
-        if (cause instanceof XmlSealError) throw cause;
-        throw new XmlSealError('ERR_SIGNER_FAILED', `Signing with ${method.name} failed: ${reasonOf(cause)}.`, {
-          cause,
-        });
-      }
-    },
+  const chosen = chosenProvider(options.provider);
+  const { key, certificates } = await signingKey(privateKey, named, options.passphrase);
+  const candidates = candidatesFor(key, chosen ?? heldKey(privateKey)?.provider);
+  const base = named ?? defaultAlgorithm(key, candidates);
+  const method = options.parameters === undefined ? base : withParameters(base, options.parameters);
+  checkKeyFits(method, key);
+  return signerFor(method, {
+    key,
+    provider: providerFor(method, key, candidates),
+    certificates: options.certificate === undefined ? certificates : await readCertificates(options.certificate),
   });
+}
+
+/** The usual algorithm for a key or, if the key is bound to another, that one. */
+export function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
+  const { type, curve } = key;
+  const usual = requireAlgorithm(
+    curve ? `ecdsa-${hashForCurve(curve)}` : type.startsWith('ed') ? type : `${type}-sha256`,
+  );
+  const others = SIGNATURE_ALGORITHMS.filter((row) => row.keyType === type && row.uri && !row.legacy && !row.eddsa);
+  return [usual, ...others].find((row) => providers.some((provider) => provider.supports(row, key))) ?? usual;
+}
+
+/** A Signer over a provider that is known to support the key with the algorithm. */
+export async function signerFor(method: SignatureAlgorithm, held: HeldKey): Promise<Signer> {
+  const { key, provider } = held;
+  const certificates = Object.freeze(chainOf(key, held.certificates));
+  const publicKey = { ...key, spki: key.spki ?? certificates[0]?.publicKey.spki, handle: undefined };
+  // A key that hides its public half can only be matched with its certificate by what it signs.
+  const checkKey = provider.inProcess && key.spki ? undefined : await publicHalf(publicKey);
+  const binding = { algorithm: method, key, provider, checkKey };
+  const signer: Signer = {
+    algorithm: method.name,
+    certificates,
+    method,
+    publicKey,
+    sign(data, options) {
+      const bytes = asBytes(data);
+      if (bytes) return signWith(binding, bytes, { signal: options?.signal });
+      return Promise.reject(invalidArgument('A signer signs bytes. For XML, call sign(xml, { signer }).'));
+    },
+  };
+  return standFor(Object.freeze(signer), { ...held, certificates });
 }

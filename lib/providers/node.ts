@@ -13,10 +13,14 @@ function keyOptions({ pss }: SignatureAlgorithm, { handle }: Key): SignKeyObject
 /** node:crypto. It signs on the thread pool, and verifies in place because that is quicker than handing over. */
 export const nodeProvider: Provider = {
   name: 'node',
+  inProcess: true,
 
   // node:crypto has no EdDSA variants, and its MGF1 always takes the message's hash.
-  supports: ({ eddsa, pss, digest }, key) =>
-    types.isKeyObject(key.handle) && !eddsa && (!pss || pss.mgfDigest === digest),
+  supports: ({ eddsa, pss, digest, keyType }, key) =>
+    (!key || types.isKeyObject(key.handle)) &&
+    (digest !== undefined || keyType.startsWith('ed')) &&
+    !eddsa &&
+    (!pss || pss.mgfDigest === digest),
 
   async sign(algorithm, key, data) {
     const hash = algorithm.digest?.name;
@@ -24,7 +28,7 @@ export const nodeProvider: Provider = {
       return createHmac(hash, key.handle as KeyObject)
         .update(data)
         .digest();
-    return new Promise((resolve, reject) => {
+    return new Promise<Uint8Array>((resolve, reject) => {
       sign(hash, data, keyOptions(algorithm, key), (error, signature) => (error ? reject(error) : resolve(signature)));
     });
   },

@@ -1,0 +1,51 @@
+// What a token, a service or a user's provider returns is normalized and checked before anyone relies on it.
+
+import { readingsOf } from '../algorithms/p1363';
+import type { SignatureAlgorithm } from '../algorithms/signatures';
+import { XmlSealError } from '../errors';
+import { describeKey, type Key } from '../keys/key';
+import { asBytes, concatBytes } from '../runtime/bytes';
+import type { Awaitable } from '../runtime/types';
+
+/** The length of a signature in bytes, as XMLDSig writes it. */
+export function signatureLength({ digest }: SignatureAlgorithm, { type, bits, orderLength }: Key): number {
+  if (orderLength !== undefined) return 2 * orderLength;
+  if (type === 'rsa') return Math.ceil(bits / 8);
+  return type === 'ed25519' ? 64 : type === 'ed448' ? 114 : (digest?.length ?? 0);
+}
+
+function readings(algorithm: SignatureAlgorithm, key: Key, value: Uint8Array): Uint8Array[] {
+  if (key.orderLength !== undefined) return readingsOf(value, key.orderLength);
+  const missing = signatureLength(algorithm, key) - value.length;
+  // An RSA signature is a number, and some signers drop its leading zeros.
+  const fits = missing === 0 || (key.type === 'rsa' && missing > 0 && value.length > 0);
+  return fits ? [concatBytes([new Uint8Array(missing), value])] : [];
+}
+
+/**
+ * The signature that an outside signer meant by `result`, at full width and in memory of its own.
+ *
+ * @param holds - checks one reading against the public key. Without it, the likeliest reading is taken.
+ */
+export async function acceptSignature(
+  algorithm: SignatureAlgorithm,
+  key: Key,
+  result: unknown,
+  holds?: (value: Uint8Array) => Awaitable<boolean>,
+): Promise<Uint8Array> {
+  const bytes = asBytes(result);
+  if (!bytes) {
+    const type = result === null ? 'null' : typeof result;
+    throw failed(`returned ${type} instead of the signature's bytes. Return a Uint8Array, decoding any base64.`);
+  }
+  const values = readings(algorithm, key, bytes);
+  const subject = `${algorithm.name} signature by its ${describeKey(key)} key`;
+  if (values.length === 0) throw failed(`returned ${bytes.length} bytes that cannot be an ${subject}. Check its key.`);
+  for (const value of values) if (!holds || (await holds(value)) === true) return value;
+  throw failed(
+    `returned a value that does not verify as an ${subject}. Check that it holds the key of this certificate or ` +
+      'public key, uses this algorithm, and hashes the data exactly once.',
+  );
+}
+
+const failed = (fault: string): XmlSealError => new XmlSealError('ERR_SIGNER_FAILED', `The signer ${fault}`);
