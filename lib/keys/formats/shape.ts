@@ -1,0 +1,86 @@
+// Tells what a piece of DER is from its first few tags, with no ASN.1 library. PEM labels are often wrong or missing.
+
+export const enum Tag {
+  Boolean = 0x01,
+  Integer = 0x02,
+  BitString = 0x03,
+  OctetString = 0x04,
+  Oid = 0x06,
+  Utf8String = 0x0c,
+  PrintableString = 0x13,
+  Ia5String = 0x16,
+  UtcTime = 0x17,
+  GeneralizedTime = 0x18,
+  Sequence = 0x30,
+  Set = 0x31,
+  /** Add the number in brackets to these two. */
+  Implicit = 0x80,
+  Explicit = 0xa0,
+}
+
+export type PublicKeyKind = 'PUBLIC KEY' | 'RSA PUBLIC KEY';
+export type PrivateKeyKind = 'PRIVATE KEY' | 'RSA PRIVATE KEY' | 'EC PRIVATE KEY' | 'DSA PRIVATE KEY';
+
+/** Each is named by its PEM label. */
+export type Kind =
+  | PublicKeyKind
+  | PrivateKeyKind
+  | 'ENCRYPTED PRIVATE KEY'
+  | 'CERTIFICATE'
+  | 'CERTIFICATE REQUEST'
+  | 'X509 CRL'
+  | 'PKCS7'
+  | 'PKCS12';
+
+/** The tags of a sequence's fields in hexadecimal. Those of a leading sequence's own fields follow it in brackets. */
+const SHAPES: readonly (readonly [RegExp, Kind])[] = [
+  [/^30\((a0 )?02 30 30 30 30 30.*\) 30 03$/, 'CERTIFICATE'],
+  [/^30\((02 )?30 30 1[78].*\) 30 03$/, 'X509 CRL'],
+  [/^30\(02 30 30( a0)?\) 30 03$/, 'CERTIFICATE REQUEST'],
+  [/^30\(06.*\) 03$/, 'PUBLIC KEY'],
+  [/^30\(06.*\) 04$/, 'ENCRYPTED PRIVATE KEY'],
+  [/^02 30 04( a0)?( 81| a1)?$/, 'PRIVATE KEY'],
+  [/^02 04( a0)?( a1)?$/, 'EC PRIVATE KEY'],
+  [/^02 02$/, 'RSA PUBLIC KEY'],
+  [/^02( 02){5}$/, 'DSA PRIVATE KEY'],
+  [/^02( 02){8}( 30)?$/, 'RSA PRIVATE KEY'],
+  [/^02 30( 30)?$/, 'PKCS12'],
+  [/^06 a0$/, 'PKCS7'],
+];
+
+const MAX_FIELDS = 12;
+const INDEFINITE = 0x80;
+
+/** Where the content of the element at `at` lies. One of indefinite length is taken to reach `limit`. */
+function contentAt(bytes: Uint8Array, at: number, limit: number): { start: number; end: number } | undefined {
+  let start = at + 2;
+  let length = bytes[at + 1];
+  if (length === INDEFINITE) return { start, end: limit };
+  if (length > INDEFINITE) {
+    const digits = bytes.subarray(start, (start += length - INDEFINITE));
+    length = digits.reduce((sum, byte) => sum * 256 + byte, 0);
+  }
+  return start + length <= limit ? { start, end: start + length } : undefined;
+}
+
+function outline(bytes: Uint8Array, start: number, end: number, isOuter: boolean): string {
+  const fields: string[] = [];
+  for (let at = start; at < end && fields.length < MAX_FIELDS;) {
+    const content = contentAt(bytes, at, end);
+    if (!content) return '';
+    const opens = isOuter && at === start && bytes[at] === Tag.Sequence;
+    const inner = opens ? `(${outline(bytes, content.start, content.end, false)})` : '';
+    fields.push(bytes[at].toString(16).padStart(2, '0') + inner);
+    at = content.end;
+  }
+  return fields.join(' ');
+}
+
+/** What `bytes` starts with, and its own bytes without whatever follows it. */
+export function identify(bytes: Uint8Array): { kind: Kind; der: Uint8Array } | undefined {
+  const content = bytes[0] === Tag.Sequence ? contentAt(bytes, 0, bytes.length) : undefined;
+  if (!content) return undefined;
+  const fields = outline(bytes, content.start, content.end, true);
+  const kind = SHAPES.find(([shape]) => shape.test(fields))?.[1];
+  return kind && { kind, der: bytes.subarray(0, content.end) };
+}

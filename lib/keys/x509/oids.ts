@@ -1,0 +1,18 @@
+/** RFC 5280 §4.2 and §5.2. */
+export const Extension = {
+  SubjectKeyIdentifier: '2.5.29.14',
+  KeyUsage: '2.5.29.15',
+  SubjectAltName: '2.5.29.17',
+  BasicConstraints: '2.5.29.19',
+  CrlNumber: '2.5.29.20',
+  ReasonCode: '2.5.29.21',
+  IssuingDistributionPoint: '2.5.29.28',
+  NameConstraints: '2.5.29.30',
+  CrlDistributionPoints: '2.5.29.31',
+  CertificatePolicies: '2.5.29.32',
+  PolicyMappings: '2.5.29.33',
+  AuthorityKeyIdentifier: '2.5.29.35',
+  PolicyConstraints: '2.5.29.36',
+  ExtendedKeyUsage: '2.5.29.37',
+  InhibitAnyPolicy: '2.5.29.54',
+} as const;
