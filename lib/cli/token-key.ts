@@ -1,0 +1,36 @@
+// A signer from a key on a token.
+
+import { createTokenSigner } from '../engine/pkcs11';
+import type { Signer, SignerOptions } from '../engine/signer';
+import { invalidArgument, XmlSealError } from '../errors';
+import type { Pin } from '../providers/pkcs11/login';
+import { parseUri } from '../providers/pkcs11/uri';
+import { givenSecret, promptSecret } from './secrets';
+
+/**
+ * The PIN from --pin-file, the URI's pin-source, XMLSEAL_PIN or a prompt, in that order. Undefined leaves it to the
+ * library to read pin-source.
+ */
+export async function pinFor(uri: string, pinFile: string | undefined, mayPrompt: boolean): Promise<Pin | undefined> {
+  // Before parsing, so that no other complaint comes first about an argument that shows a PIN to the whole machine.
+  if (/[:;?&]pin-value=/i.test(uri)) {
+    throw invalidArgument('pin-value is refused, since other users can see arguments. Use XMLSEAL_PIN or --pin-file.');
+  }
+  if (pinFile === undefined && parseUri(uri).pinSource !== undefined) return undefined;
+  const given = await givenSecret(pinFile, 'XMLSEAL_PIN');
+  return given || (mayPrompt ? ({ label }) => promptSecret(`PIN for token "${label}"`) : undefined);
+}
+
+export async function signerFromToken(
+  uri: string,
+  pinFile: string | undefined,
+  options: Pick<SignerOptions, 'certificate' | 'algorithm' | 'parameters'> & { allowFinalTry?: boolean },
+): Promise<{ signer: Signer; close(): Promise<void> }> {
+  try {
+    const signer = await createTokenSigner(uri, { ...options, pin: await pinFor(uri, pinFile, true) });
+    return { signer, close: () => signer.close() };
+  } catch (error) {
+    if (!(error instanceof XmlSealError) || error.code !== 'ERR_PIN_REQUIRED') throw error;
+    throw new XmlSealError(error.code, error.message.replace('Pass pin,', 'Set XMLSEAL_PIN, or use --pin-file'));
+  }
+}

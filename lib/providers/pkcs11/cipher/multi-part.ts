@@ -1,0 +1,63 @@
+// Ciphers whose state only the token can hold: GCM, RC4, and CBC on a token that has it only with padding.
+
+import { setImmediate } from 'node:timers/promises';
+import { concatBytes } from '../../../runtime/bytes';
+import { holding, slices } from '../binding';
+import type { Session } from '../module';
+import type { Lease } from '../pool';
+import { begin, convert, HEADROOM, type Job, type Setup, verdictOf } from './job';
+
+const finalOf =
+  (direction: Setup['direction']) =>
+  ({ lib, handle }: Session): Promise<Uint8Array> => {
+    const output = new Uint8Array(HEADROOM);
+    return holding([output], lib[`C_${direction}FinalAsync`](handle, output));
+  };
+
+/** Data waits here while no session can be spared, and `final` then does it all in one call. */
+export class MultiPartJob implements Job {
+  readonly #waiting: Uint8Array[] = [];
+  #lease: Lease | undefined;
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly mechanism: number,
+  ) {}
+
+  async update(data: Uint8Array): Promise<Uint8Array> {
+    const { setup, mechanism } = this;
+    const { direction, key, iv } = setup;
+    this.#waiting.push(data);
+    // GCM always waits: no plaintext may come out before its tag is checked, and NSS encrypts it only in one part.
+    if (setup.transformation.mode === 'GCM') return new Uint8Array(0);
+    const start = (session: Session): Promise<void> => begin(session, setup, mechanism, iv);
+    this.#lease ??= await key.pool.lease(direction.toLowerCase(), start, finalOf(direction));
+    if (!this.#lease) return new Uint8Array(0);
+    const parts = [];
+    for (const input of slices(concatBytes(this.#waiting.splice(0)))) {
+      // The binding has no asynchronous update, so the event loop gets a turn between slices.
+      if (parts.length > 0) await setImmediate();
+      const output = new Uint8Array(input.length + HEADROOM);
+      parts.push(await this.#lease.step(({ lib, handle }) => lib[`C_${direction}Update`](handle, input, output)));
+    }
+    return concatBytes(parts);
+  }
+
+  async final(data: Uint8Array): Promise<Uint8Array> {
+    const { setup, mechanism } = this;
+    if (!this.#lease) return convert(setup, mechanism, setup.iv, concatBytes([...this.#waiting, data]));
+    const body = await this.update(data);
+    const end = await this.#lease.finish(async (session) => {
+      try {
+        return await finalOf(setup.direction)(session);
+      } catch (error) {
+        throw verdictOf(error, setup, mechanism);
+      }
+    });
+    return concatBytes([body, end]);
+  }
+
+  async cancel(): Promise<void> {
+    await this.#lease?.cancel();
+  }
+}

@@ -1,0 +1,112 @@
+// What is public about a key object: its kind, its size, and its public half as a SubjectPublicKeyInfo.
+
+import { type Curve, CURVES } from '../../algorithms/curves';
+import { Asn1, bits, type Block, encode, integer, nothing, oid, sequence } from '../../keys/asn1';
+import { stripLeadingZeros } from '../../runtime/bytes';
+import { Attribute } from './constants';
+import { quietly } from './module';
+import type { TokenObject } from './objects';
+
+/** The kinds of key on a token. `hmac` is any generic secret, and `other` is a kind that xmlseal cannot use. */
+export type TokenKeyType =
+  ('rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448') | ('hmac' | 'aes' | 'des3' | 'des' | 'blowfish' | 'rc4') | 'other';
+
+export interface KeyFacts {
+  readonly keyType: TokenKeyType;
+  /** 0 if the token does not say. */
+  readonly bits: number;
+  readonly orderLength?: number;
+  readonly curve?: Curve;
+  readonly spki?: Uint8Array;
+}
+
+/** CKK_ numbers of secret keys. The first of each is the one to create. */
+export const SECRET_KEY_TYPES = {
+  hmac: [0x10, 0x27, 0x28, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x36, 0x37, 0x38, 0x39],
+  aes: [0x1f],
+  des3: [0x15, 0x14],
+  des: [0x13],
+  blowfish: [0x20],
+  rc4: [0x12],
+} satisfies Partial<Record<TokenKeyType, number[]>>;
+export type SecretKeyType = keyof typeof SECRET_KEY_TYPES;
+
+/** DES keys have no CKA_VALUE_LEN. */
+const FIXED_BYTES: Partial<Record<number, number>> = { 0x13: 8, 0x14: 16, 0x15: 24 };
+
+const EDWARDS_CURVES = [
+  { keyType: 'ed25519', bits: 256, oid: '1.3.101.112', names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
+  { keyType: 'ed448', bits: 456, oid: '1.3.101.113', names: ['edwards448'] },
+] as const;
+
+const OTHER: KeyFacts = { keyType: 'other', bits: 0 };
+
+function bitLength(number: Uint8Array | undefined): number {
+  const digits = number && stripLeadingZeros(number);
+  return digits?.length ? 8 * digits.length - (Math.clz32(digits[0]) - 24) : 0;
+}
+
+const integers = (...numbers: Uint8Array[]): Block => sequence(...numbers.map((number) => integer(number)));
+
+const spkiOf = (key: Uint8Array, algorithm: string, ...parameters: Block[]): Uint8Array =>
+  encode(sequence(sequence(oid(algorithm), ...parameters), bits(key)));
+
+/** CKA_EC_PARAMS is an OID or a printable name. */
+function curveName(object: TokenObject): string {
+  const given = object.bytes(Attribute.EcParams);
+  return (given && quietly(() => Asn1.read(given).text() ?? Asn1.read(given).oid())) ?? '';
+}
+
+/** CKA_EC_POINT should be in an OCTET STRING, and some modules give it bare. Only its length tells which. */
+function pointOf(object: TokenObject, lengths: number[]): Uint8Array | undefined {
+  const given = object.bytes(Attribute.EcPoint);
+  if (!given || lengths.includes(given.length)) return given;
+  const point = quietly(() => Asn1.read(given).octets());
+  return point && lengths.includes(point.length) ? point : undefined;
+}
+
+function readRsa(object: TokenObject): KeyFacts {
+  const [n, e] = [object.bytes(Attribute.Modulus), object.bytes(Attribute.PublicExponent)];
+  const spki = n && e && spkiOf(encode(integers(n, e)), '1.2.840.113549.1.1.1', nothing());
+  return { keyType: 'rsa', bits: bitLength(n), spki };
+}
+
+function readDsa(object: TokenObject): KeyFacts {
+  const [p, q, g] = [Attribute.Prime, Attribute.Subprime, Attribute.Base].map((type) => object.bytes(type));
+  // CKA_VALUE of a private key is the secret itself.
+  const y = object.type === 'public' ? object.bytes(Attribute.Value) : undefined;
+  const spki = p && q && g && y && spkiOf(encode(integer(y)), '1.2.840.10040.4.1', integers(p, q, g));
+  return { keyType: 'dsa', bits: q ? bitLength(p) : 0, orderLength: q && stripLeadingZeros(q).length, spki };
+}
+
+function readEc(object: TokenObject): KeyFacts {
+  const name = curveName(object);
+  const curve = CURVES.find((row) => [row.oid, row.name, row.opensslName].includes(name));
+  if (!curve) return { keyType: 'ec', bits: 0 };
+  const orderLength = Math.ceil(curve.bits / 8);
+  const point = pointOf(object, [1 + 2 * orderLength, 1 + orderLength]);
+  const spki = point && spkiOf(point, '1.2.840.10045.2.1', oid(curve.oid));
+  return { keyType: 'ec', bits: curve.bits, orderLength, curve, spki };
+}
+
+function readEdwards(object: TokenObject): KeyFacts {
+  const name = curveName(object).toLowerCase();
+  const curve = EDWARDS_CURVES.find((row) => [row.keyType, row.oid, ...row.names].some((one) => one === name));
+  if (!curve) return OTHER;
+  const point = pointOf(object, [curve.bits / 8]);
+  return { keyType: curve.keyType, bits: curve.bits, spki: point && spkiOf(point, curve.oid) };
+}
+
+/** By CKK_ number. */
+const READERS: Partial<Record<number, typeof readRsa>> = { 0x0: readRsa, 0x1: readDsa, 0x3: readEc, 0x40: readEdwards };
+
+export function readFacts(object: TokenObject): KeyFacts {
+  const number = object.number(Attribute.KeyType) ?? -1;
+  if (object.type !== 'secret-key') {
+    const facts = READERS[number]?.(object) ?? OTHER;
+    return facts === OTHER || facts.spki ? facts : { ...facts, spki: object.bytes(Attribute.PublicKeyInfo) };
+  }
+  const [keyType = 'other'] = Object.entries(SECRET_KEY_TYPES).find(([, numbers]) => numbers.includes(number)) ?? [];
+  const bytes = FIXED_BYTES[number] ?? object.number(Attribute.ValueLength) ?? 0;
+  return { keyType: keyType as TokenKeyType, bits: 8 * bytes };
+}

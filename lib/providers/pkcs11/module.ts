@@ -1,0 +1,162 @@
+// A loaded module, shared by all its users in the process. Initialization and login are process-wide in PKCS#11, so
+// C_Logout and C_CloseAllSessions are never called: a token logs out by itself when its last session closes.
+
+import { excerpt, XmlSealError } from '../../errors';
+import { type Cryptoki, type Handle, loadLibrary, readUlong } from './binding';
+import { CKF_OS_LOCKING_OK, SessionFlag, USER_STATES } from './constants';
+import { Gate } from './gate';
+import { modulePathOf } from './module-path';
+import { hasCode, isLost, tokenError } from './return-codes';
+import type { TokenSelector } from './uri';
+
+export interface Session {
+  readonly lib: Cryptoki;
+  readonly handle: Handle;
+  /** The handles of keys. Each session finds its own, since one from before a reconnection may name another key. */
+  objects: WeakMap<object, Handle>;
+  /** Set once the handle is known to be void, or to name another session. */
+  isDead: boolean;
+  /** Set when an operation may be left active that only closing the session ends. */
+  isSpoiled: boolean;
+}
+
+/** CK_UNAVAILABLE_INFORMATION, as the binding cuts it to 32 bits. */
+const UNAVAILABLE = 0xffffffff;
+
+/** Entries stay for good: the binding unloads a library when its object is collected. */
+const modules = new Map<string, Module>();
+
+export const isLoggedIn = ({ lib, handle }: Session): boolean =>
+  USER_STATES.includes(lib.C_GetSessionInfo(handle).state);
+
+/** The result of a call whose failure changes nothing. */
+export function quietly<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch {
+    return undefined;
+  }
+}
+
+export class Module {
+  /** Every call to `lib` is made inside this gate, which admits one at a time unless the module locks for itself. */
+  readonly gate = new Gate(1);
+  readonly #sessions = new Map<number, Session>();
+  #users = 0;
+  #isOurs = false;
+
+  private constructor(
+    readonly path: string,
+    readonly lib: Cryptoki,
+    public parameters: string | undefined,
+  ) {}
+
+  /** Loads and initializes a module, or joins its users. `release` undoes it. */
+  static async acquire(selector: TokenSelector): Promise<Module> {
+    const path = modulePathOf(selector);
+    const module = modules.get(path) ?? new Module(path, loadLibrary(path), undefined);
+    modules.set(path, module);
+    await module.gate.through(() => module.#join(selector.moduleParameters));
+    return module;
+  }
+
+  #join(parameters: string | undefined): void {
+    if (this.#users === 0 && !this.#isOurs) {
+      this.parameters = parameters;
+      this.#initialize();
+    } else if (parameters !== undefined && parameters !== this.parameters) {
+      throw new XmlSealError(
+        'ERR_TOKEN_MODULE',
+        `The module ${excerpt(this.path, 400)} is in use with other module parameters. Close its tokens first.`,
+      );
+    }
+    this.#users++;
+  }
+
+  #initialize(): void {
+    // The binding drops the last byte of the parameters.
+    const options = this.parameters === undefined ? {} : { libraryParameters: `${this.parameters} ` };
+    // Whoever initialized the module before us may not have asked for locking.
+    this.gate.limit = 1;
+    try {
+      try {
+        this.lib.C_Initialize({ ...options, flags: CKF_OS_LOCKING_OK });
+        this.gate.limit = Infinity;
+      } catch (error) {
+        if (!hasCode(error, 'CANT_LOCK')) throw error;
+        this.lib.C_Initialize({ ...options, flags: 0 });
+      }
+    } catch (error) {
+      this.#isOurs = false;
+      if (hasCode(error, 'CRYPTOKI_ALREADY_INITIALIZED')) return;
+      const { message } = tokenError(`The module ${excerpt(this.path, 400)} did not start`, error);
+      throw new XmlSealError('ERR_TOKEN_MODULE', `${message} Check its configuration and module-parameters.`, {
+        cause: error,
+      });
+    }
+    this.#isOurs = true;
+    for (const session of this.#sessions.values()) session.isDead = true;
+    this.#sessions.clear();
+  }
+
+  /** The slots that hold a token. Starts the module again if another user has finalized it. */
+  slots(): Handle[] {
+    try {
+      return this.lib.C_GetSlotList(true);
+    } catch (error) {
+      if (!hasCode(error, 'CRYPTOKI_NOT_INITIALIZED')) throw error;
+      this.#initialize();
+      return this.lib.C_GetSlotList(true);
+    }
+  }
+
+  openSession(slot: Handle): Session {
+    let handle;
+    try {
+      handle = this.lib.C_OpenSession(slot, SessionFlag.Serial);
+    } catch (error) {
+      if (isLost(error) || hasCode(error, 'SESSION_COUNT')) throw error;
+      // Some modules have no read-only sessions.
+      handle = this.lib.C_OpenSession(slot, SessionFlag.Serial | SessionFlag.ReadWrite);
+    }
+    const earlier = this.#sessions.get(readUlong(handle));
+    if (earlier) earlier.isDead = true;
+    const session = { lib: this.lib, handle, objects: new WeakMap(), isDead: false, isSpoiled: false };
+    this.#sessions.set(readUlong(handle), session);
+    return session;
+  }
+
+  closeSession(session: Session): void {
+    if (this.#sessions.get(readUlong(session.handle)) === session) this.#sessions.delete(readUlong(session.handle));
+    if (!session.isDead) quietly(() => this.lib.C_CloseSession(session.handle));
+    session.isDead = true;
+  }
+
+  /** A logout voids the handles of private objects in every session, and after a login they may name others. */
+  forgetObjects(): void {
+    for (const session of this.#sessions.values()) session.objects = new WeakMap();
+  }
+
+  /** The last user finalizes the module, unless other code initialized it or shows signs of using it. */
+  release(): Promise<void> {
+    return this.gate.through(() => {
+      if (--this.#users > 0 || !this.#isOurs) return;
+      if (quietly(() => this.lib.C_GetSlotList(true))?.some((slot) => quietly(() => this.#isInUse(slot)))) return;
+      quietly(() => this.lib.C_Finalize());
+      this.#isOurs = false;
+      this.gate.limit = 1;
+    });
+  }
+
+  #isInUse(slot: Handle): boolean {
+    const { sessionCount } = this.lib.C_GetTokenInfo(slot);
+    if (sessionCount !== UNAVAILABLE) return sessionCount > 0;
+    // Our sessions are closed, so a login that lasts is somebody else's.
+    const session = this.openSession(slot);
+    try {
+      return isLoggedIn(session);
+    } finally {
+      this.closeSession(session);
+    }
+  }
+}

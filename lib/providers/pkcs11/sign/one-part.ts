@@ -1,0 +1,84 @@
+// Signing and verifying in one call to the token.
+
+import { hash } from 'node:crypto';
+import type { SignatureAlgorithm } from '../../../algorithms/signatures';
+import type { Key } from '../../../keys/key';
+import { addressable, holding } from '../binding';
+import type { Session } from '../module';
+import { hasCode } from '../return-codes';
+import type { StoredKey } from '../stored-key';
+import type { Route } from './routes';
+
+/** A key with the routes for one algorithm. */
+export interface Plan {
+  readonly algorithm: SignatureAlgorithm;
+  readonly key: Key;
+  readonly stored: StoredKey;
+  /** Never empty. A route that the token lists and then refuses is removed, unless it is the last. */
+  readonly routes: Route[];
+}
+
+/** The message, or its digest if it was hashed as it came. */
+export type Input = { readonly message: Uint8Array } | { readonly digest: Uint8Array };
+
+/** Room for any RSA signature by the key, and for every other kind even in DER. */
+export const signatureBuffer = ({ bits }: Key): Uint8Array =>
+  Buffer.allocUnsafe(Math.max(256, Math.ceil(bits / 8))).fill(0);
+
+export async function initialize(session: Session, { key, stored }: Plan, { how }: Route): Promise<void> {
+  const handle = await stored.handleIn(session);
+  const init = (): void =>
+    session.lib[key.role === 'public' ? 'C_VerifyInit' : 'C_SignInit'](session.handle, how, handle);
+  return stored.alwaysAuthenticate ? stored.pool.login.authenticate(session, init) : init();
+}
+
+function inputFor({ fromDigest }: Route, { digest }: SignatureAlgorithm, input: Input): Uint8Array {
+  if ('digest' in input) return fromDigest?.(input.digest) ?? input.digest;
+  return fromDigest?.(digest ? hash(digest.name, input.message, 'buffer') : input.message) ?? input.message;
+}
+
+/** Starts the operation by the best route that the token accepts, and gives the bytes that it takes. */
+async function start(session: Session, plan: Plan, input: Input): Promise<Uint8Array> {
+  const routes = plan.routes.filter(({ fromDigest }) => fromDigest || 'message' in input);
+  for (let index = 0; ; index++) {
+    const route = routes[index];
+    const bytes = addressable(inputFor(route, plan.algorithm, input));
+    try {
+      await initialize(session, plan, route);
+      return bytes;
+    } catch (error) {
+      // No token says which hashes its PSS takes, except by refusing the others.
+      if (index === routes.length - 1 || !isRefusal(error)) throw error;
+      if (plan.routes.includes(route)) plan.routes.splice(plan.routes.indexOf(route), 1);
+    }
+  }
+}
+
+const isRefusal = (error: unknown): boolean =>
+  hasCode(error, 'MECHANISM_INVALID', 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD');
+
+export function signOnToken(plan: Plan, input: Input, signal?: AbortSignal): Promise<Uint8Array> {
+  const { pool, alwaysAuthenticate: alone } = plan.stored;
+  const sign = async (session: Session): Promise<Uint8Array> => {
+    const [bytes, output] = [await start(session, plan, input), signatureBuffer(plan.key)];
+    return holding([bytes, output], session.lib.C_SignAsync(session.handle, bytes, output));
+  };
+  return pool.run(`sign with ${plan.algorithm.name}`, sign, { signal, alone });
+}
+
+export function verifyOnToken(plan: Plan, input: Input, signature: Uint8Array): Promise<boolean> {
+  return plan.stored.pool.run(`verify with ${plan.algorithm.name}`, async (session) => {
+    const bytes = await start(session, plan, input);
+    return verdictOf(holding([bytes, signature], session.lib.C_VerifyAsync(session.handle, bytes, signature)));
+  });
+}
+
+/** PKCS#11 reports a wrong signature as an error. */
+export async function verdictOf(call: Promise<boolean>): Promise<boolean> {
+  try {
+    return (await call) === true;
+  } catch (error) {
+    if (hasCode(error, 'SIGNATURE_INVALID', 'SIGNATURE_LEN_RANGE')) return false;
+    throw error;
+  }
+}
