@@ -11,6 +11,9 @@ const SIGN_BIT = 0x80;
 /** Keeps an INTEGER's length in one byte and the SEQUENCE's in two. The longest order in use has 72 bytes. */
 const MAX_ORDER_LENGTH = 124;
 
+/** How a DSA or ECDSA value is written: as an ASN.1 sequence, or as r‖s. */
+export type SignatureFormat = 'der' | 'p1363';
+
 type Pair = readonly [r: Uint8Array, s: Uint8Array];
 
 /**
@@ -66,13 +69,15 @@ export function p1363ToDer(value: Uint8Array, orderLength?: number): Uint8Array 
  * with extra zeros and halves without their leading zeros, and only the public key can tell some of these apart.
  * Never use this on a signature that is being verified.
  */
-export function readingsOf(value: Uint8Array, orderLength: number): Uint8Array[] {
+export function readingsOf(value: Uint8Array, orderLength: number, format?: SignatureFormat): Uint8Array[] {
   const der = readPair(value);
-  const pairs = typeof der === 'string' ? [] : [der];
-  const half = value.length / 2;
-  if (Number.isInteger(half)) pairs.push(split(value, half));
-  for (let cut = Math.max(1, value.length - orderLength); cut <= orderLength; cut++) {
-    if (cut !== half) pairs.push(split(value, cut));
+  const pairs = typeof der === 'string' || format === 'p1363' ? [] : [der];
+  if (format !== 'der') {
+    const half = value.length / 2;
+    if (Number.isInteger(half)) pairs.push(split(value, half));
+    for (let cut = Math.max(1, value.length - orderLength); cut <= orderLength; cut++) {
+      if (cut !== half) pairs.push(split(value, cut));
+    }
   }
   return pairs.flatMap((pair) => (pair.some(isZero) ? [] : (join(pair, orderLength) ?? [])));
 }

@@ -3,7 +3,7 @@
 import { excerpt, invalidArgument, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
 import { type Digest, findDigest } from './digests';
-import { requireAlgorithm, type SignatureAlgorithm, withPssParameters } from './signatures';
+import { isEdDsa, requireAlgorithm, type SignatureAlgorithm, withPssParameters } from './signatures';
 
 /** The parameters of RSASSA-PSS. */
 export interface PssParameters {
@@ -25,8 +25,6 @@ export interface EdDsaParameters {
 
 /** The parameters of an algorithm that has any. */
 export type SignatureParameters = PssParameters & EdDsaParameters;
-
-const isEdDsa = ({ keyType }: SignatureAlgorithm): boolean => keyType === 'ed25519' || keyType === 'ed448';
 
 export function parametersOf(algorithm: SignatureAlgorithm): SignatureParameters | undefined {
   const { pss, digest, eddsa } = algorithm;

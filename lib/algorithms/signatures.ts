@@ -124,6 +124,8 @@ export function algorithmByUri(uri: string): SignatureAlgorithm | undefined {
   return BY_URI.get(uri);
 }
 
+export const isEdDsa = ({ keyType }: SignatureAlgorithm): boolean => keyType === 'ed25519' || keyType === 'ed448';
+
 /** Whether a name asks for r‖s. Any other name of DSA or ECDSA gives DER outside XML, as in Java. */
 export const isP1363Name = (name: string): boolean => /inp1363format$/i.test(name);
 

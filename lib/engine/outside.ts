@@ -1,6 +1,6 @@
 // What a token, a service or a user's provider returns is normalized and checked before anyone relies on it.
 
-import { readingsOf } from '../algorithms/p1363';
+import { readingsOf, type SignatureFormat } from '../algorithms/p1363';
 import type { SignatureAlgorithm } from '../algorithms/signatures';
 import { XmlSealError } from '../errors';
 import { describeKey, type Key } from '../keys/key';
@@ -14,8 +14,8 @@ export function signatureLength({ digest }: SignatureAlgorithm, { type, bits, or
   return type === 'ed25519' ? 64 : type === 'ed448' ? 114 : (digest?.length ?? 0);
 }
 
-function readings(algorithm: SignatureAlgorithm, key: Key, value: Uint8Array): Uint8Array[] {
-  if (key.orderLength !== undefined) return readingsOf(value, key.orderLength);
+function readings(algorithm: SignatureAlgorithm, key: Key, value: Uint8Array, format?: SignatureFormat): Uint8Array[] {
+  if (key.orderLength !== undefined) return readingsOf(value, key.orderLength, format);
   const missing = signatureLength(algorithm, key) - value.length;
   // An RSA signature is a number, and some signers drop its leading zeros.
   const fits = missing === 0 || (key.type === 'rsa' && missing > 0 && value.length > 0);
@@ -28,8 +28,7 @@ function readings(algorithm: SignatureAlgorithm, key: Key, value: Uint8Array): U
  * @param holds - checks one reading against the public key. Without it, the likeliest reading is taken.
  */
 export async function acceptSignature(
-  algorithm: SignatureAlgorithm,
-  key: Key,
+  { algorithm, key, format }: { algorithm: SignatureAlgorithm; key: Key; format?: SignatureFormat },
   result: unknown,
   holds?: (value: Uint8Array) => Awaitable<boolean>,
 ): Promise<Uint8Array> {
@@ -38,13 +37,13 @@ export async function acceptSignature(
     const type = result === null ? 'null' : typeof result;
     throw failed(`returned ${type} instead of the signature's bytes. Return a Uint8Array, decoding any base64.`);
   }
-  const values = readings(algorithm, key, bytes);
-  const subject = `${algorithm.name} signature by its ${describeKey(key)} key`;
-  if (values.length === 0) throw failed(`returned ${bytes.length} bytes that cannot be an ${subject}. Check its key.`);
+  const values = readings(algorithm, key, bytes, format);
   for (const value of values) if (!holds || (await holds(value)) === true) return value;
+  const subject = `${algorithm.name} signature by its ${describeKey(key)} key`;
+  const written = format && key.orderLength ? `, writes the format "${format}"` : '';
   throw failed(
-    `returned a value that does not verify as an ${subject}. Check that it holds the key of this certificate or ` +
-      'public key, uses this algorithm, and hashes the data exactly once.',
+    `returned ${bytes.length} bytes that ${values.length > 0 ? 'do not verify as' : 'cannot be'} the ${subject}. Check ` +
+      `that it holds the key of this certificate or public key, uses this algorithm${written}, and hashes exactly once.`,
   );
 }
 

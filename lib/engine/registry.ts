@@ -1,6 +1,6 @@
 // The providers in order of preference, and the choice among them.
 
-import type { SignatureAlgorithm } from '../algorithms/signatures';
+import { isEdDsa, type SignatureAlgorithm } from '../algorithms/signatures';
 import { excerpt, invalidArgument, XmlSealError } from '../errors';
 import { describeKey, type Key } from '../keys/key';
 import { DEFAULT_PROVIDERS } from '../providers/defaults';
@@ -39,7 +39,7 @@ function named(name: string): Provider | undefined {
   return providers.find((provider) => provider.name.toLowerCase() === name.toLowerCase());
 }
 
-function checkProvider(provider: Provider): Provider {
+export function checkProvider(provider: Provider): Provider {
   const methods = ['supports', 'sign', 'verify'] as const;
   if (typeof provider?.name === 'string' && methods.every((name) => typeof provider[name] === 'function'))
     return provider;
@@ -73,11 +73,21 @@ export function providerFor(algorithm: SignatureAlgorithm, key: Key, candidates 
   );
 }
 
+/** Like `providerFor`, among those that would draw on a caller's random source. */
+export function providerWithRandom(algorithm: SignatureAlgorithm, key: Key, candidates: readonly Provider[]): Provider {
+  const found = candidates.find((provider) => provider.usesRandom?.(algorithm) && provider.supports(algorithm, key));
+  if (found) return found;
+  throw invalidArgument(
+    `The provider ${names([providerFor(algorithm, key, candidates)])} would not draw on a random source of yours for ` +
+      `${algorithm.name} with this key. Leave random out, or use a provider that would.`,
+  );
+}
+
 export function noProviderHas(algorithm: SignatureAlgorithm, tried: readonly Provider[]): XmlSealError {
-  const { name, jcaName, digest, pss, keyType } = algorithm;
+  const { name, jcaName, digest, pss } = algorithm;
   const mask = pss && pss.mgfDigest !== digest ? ` with MGF1 over ${pss.mgfDigest.jcaName}` : '';
   const advice =
-    digest || keyType.startsWith('ed')
+    digest || isEdDsa(algorithm)
       ? 'Use another algorithm, or a provider or runtime that has this one.'
       : 'No library here has it, so it takes a key on a token that does, or a provider of your own.';
   const message = `No provider has ${name} (${jcaName})${mask}: tried ${names(tried) || 'none'}. ${advice}`;

@@ -1,4 +1,5 @@
 import { hashForCurve } from '../algorithms/curves';
+import type { SignatureFormat } from '../algorithms/p1363';
 import { type SignatureParameters, withParameters } from '../algorithms/parameters';
 import { requireAlgorithm, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../algorithms/signatures';
 import { invalidArgument } from '../errors';
@@ -6,8 +7,9 @@ import type { KeyInput } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
 import { type HeldKey, heldKey, standFor } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
+import { algorithmOfCryptoKey, isCryptoKey } from '../providers/webcrypto/names';
 import { asBytes } from '../runtime/bytes';
-import { chainOf, readCertificates, signingKey } from './key-input';
+import { chainOf, checkOptionsObject, readCertificates, signingKey } from './key-input';
 import { candidatesFor, chosenProvider, providerFor } from './registry';
 import { checkKeyFits, publicHalf, signWith } from './signing';
 
@@ -47,15 +49,12 @@ export interface SignerOptions {
  * ```
  */
 export async function createSigner(privateKey: KeyInput, options: SignerOptions = {}): Promise<Signer> {
-  if (typeof options !== 'object' || options === null)
-    throw invalidArgument('The options of createSigner must be an object, such as { certificate }.');
-  const named = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
+  checkOptionsObject(options, 'createSigner', '{ certificate }');
+  const named = options.algorithm === undefined ? boundAlgorithm(privateKey) : requireAlgorithm(options.algorithm);
   const chosen = chosenProvider(options.provider);
-  const { key, certificates } = await signingKey(privateKey, named, options.passphrase);
-  const candidates = candidatesFor(key, chosen ?? heldKey(privateKey)?.provider);
-  const base = named ?? defaultAlgorithm(key, candidates);
-  const method = options.parameters === undefined ? base : withParameters(base, options.parameters);
-  checkKeyFits(method, key);
+  const { key, certificates, provider } = await signingKey(privateKey, named, options.passphrase);
+  const candidates = candidatesFor(key, chosen ?? provider);
+  const method = chooseAlgorithm(named, options.parameters, key, candidates);
   return signerFor(method, {
     key,
     provider: providerFor(method, key, candidates),
@@ -63,8 +62,26 @@ export async function createSigner(privateKey: KeyInput, options: SignerOptions 
   });
 }
 
+export function chooseAlgorithm(
+  named: SignatureAlgorithm | undefined,
+  parameters: SignatureParameters | undefined,
+  key: Key,
+  providers: readonly Provider[],
+): SignatureAlgorithm {
+  const base = named ?? defaultAlgorithm(key, providers);
+  const method = parameters === undefined ? base : withParameters(base, parameters);
+  checkKeyFits(method, key);
+  return method;
+}
+
+/** The algorithm that an RSA or HMAC CryptoKey was made for, or a Signer's own. */
+function boundAlgorithm(input: KeyInput): SignatureAlgorithm | undefined {
+  if (heldKey(input)) return (input as Partial<Signer>).method;
+  return isCryptoKey(input) ? algorithmOfCryptoKey(input) : undefined;
+}
+
 /** The usual algorithm for a key or, if the key is bound to another, that one. */
-export function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
+function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
   const { type, curve } = key;
   const usual = requireAlgorithm(
     curve ? `ecdsa-${hashForCurve(curve)}` : type.startsWith('ed') ? type : `${type}-sha256`,
@@ -74,13 +91,13 @@ export function defaultAlgorithm(key: Key, providers: readonly Provider[]): Sign
 }
 
 /** A Signer over a provider that is known to support the key with the algorithm. */
-export async function signerFor(method: SignatureAlgorithm, held: HeldKey): Promise<Signer> {
+export async function signerFor(method: SignatureAlgorithm, held: HeldKey, format?: SignatureFormat): Promise<Signer> {
   const { key, provider } = held;
   const certificates = Object.freeze(chainOf(key, held.certificates));
   const publicKey = { ...key, spki: key.spki ?? certificates[0]?.publicKey.spki, handle: undefined };
   // A key that hides its public half can only be matched with its certificate by what it signs.
   const checkKey = provider.inProcess && key.spki ? undefined : await publicHalf(publicKey);
-  const binding = { algorithm: method, key, provider, checkKey };
+  const binding = { algorithm: method, key, provider, checkKey, format };
   const signer: Signer = {
     algorithm: method.name,
     certificates,

@@ -1,13 +1,18 @@
 // One signature by a provider: the step that Signer and Signature share.
 
+import { DIGESTS } from '../algorithms/digests';
+import type { SignatureFormat } from '../algorithms/p1363';
 import type { SignatureAlgorithm } from '../algorithms/signatures';
-import { checkAborted, reasonOf, XmlSealError } from '../errors';
+import { checkAborted, excerpt, invalidArgument, reasonOf, XmlSealError } from '../errors';
 import { importPublicKeys } from '../keys/import';
 import { describeKey, type Key, keyTypeName } from '../keys/key';
 import type { OperationOptions, Provider } from '../providers/provider';
 import type { Awaitable } from '../runtime/types';
 import { acceptSignature } from './outside';
 import { candidatesFor, providerFor } from './registry';
+
+/** RFC 8017 §9.2: the least that padding adds to a DigestInfo. */
+const PKCS1_OVERHEAD = 11;
 
 /** An algorithm, a key, and the provider that puts them together. */
 export interface Binding {
@@ -16,6 +21,8 @@ export interface Binding {
   readonly provider: Provider;
   /** The key that the provider's signatures are checked against, if they need that and it is known. */
   readonly checkKey?: Key;
+  /** The format that an outside signer is said to write. */
+  readonly format?: SignatureFormat;
 }
 
 export function checkKeyFits({ name, keyType, pss, digest }: SignatureAlgorithm, key: Key): void {
@@ -27,6 +34,14 @@ export function checkKeyFits({ name, keyType, pss, digest }: SignatureAlgorithm,
     throw unsuitable(`a longer key for a salt of ${pss.saltLength} bytes`);
 }
 
+/** DSA and ECDSA would cut a long input short without a word, and anyone can sign an empty one. */
+export function checkDigestLength({ algorithm, key }: Binding, length: number): void {
+  if (!algorithm.prehashed) return;
+  const most = key.type === 'rsa' ? Math.ceil(key.bits / 8) - PKCS1_OVERHEAD : DIGESTS.sha512.length;
+  if (length > 0 && length <= most) return;
+  throw invalidArgument(`${algorithm.jcaName} takes a ready digest of 1 to ${most} bytes, and was given ${length}.`);
+}
+
 /** The public half of a key, in the form that the registered providers take. */
 export async function publicHalf({ spki }: Key): Promise<Key | undefined> {
   return spki && (await importPublicKeys(spki))[0].key;
@@ -36,6 +51,7 @@ export async function publicHalf({ spki }: Key): Promise<Key | undefined> {
 export async function signWith(binding: Binding, data: Uint8Array, options: OperationOptions): Promise<Uint8Array> {
   const { algorithm, key, provider, checkKey } = binding;
   checkAborted(options.signal);
+  checkDigestLength(binding, data.length);
   try {
     if (provider.inProcess && !checkKey)
       return await untilAborted(provider.sign(algorithm, key, data, options), options.signal);
@@ -49,7 +65,7 @@ export async function signWith(binding: Binding, data: Uint8Array, options: Oper
         ? candidatesFor(checkKey).find((other) => other.supports(algorithm, checkKey))
         : providerFor(algorithm, checkKey));
     const holds = verifier && ((value: Uint8Array) => verifier.verify(algorithm, checkKey, message, value));
-    return await acceptSignature(algorithm, key, result, holds);
+    return await acceptSignature(binding, result, holds);
   } catch (cause) {
     checkAborted(options.signal);
     throw providerFailure(binding, cause);
@@ -59,12 +75,12 @@ export async function signWith(binding: Binding, data: Uint8Array, options: Oper
 export function providerFailure({ algorithm, key, provider }: Binding, cause: unknown): XmlSealError {
   if (cause instanceof XmlSealError) return cause;
   const action = key.role === 'public' ? 'Verifying' : 'Signing';
-  const message = `${action} with ${algorithm.name} failed in the provider "${provider.name}": ${reasonOf(cause)}.`;
+  const message = `${action} with ${algorithm.name} failed in the provider "${excerpt(provider.name)}": ${reasonOf(cause)}.`;
   return new XmlSealError('ERR_SIGNER_FAILED', message, { cause });
 }
 
 /** Stops waiting on an abort, also for a signer that takes no notice of the signal. */
-function untilAborted<T>(work: Awaitable<T>, signal: AbortSignal | undefined): Awaitable<T> {
+export function untilAborted<T>(work: Awaitable<T>, signal: AbortSignal | undefined): Awaitable<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(new Error('aborted'));

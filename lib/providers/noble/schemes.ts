@@ -1,0 +1,72 @@
+import type { EdDSA } from '@noble/curves/abstract/edwards.js';
+import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
+import { hmac } from '@noble/hashes/hmac.js';
+import type { SignatureAlgorithm } from '../../algorithms/signatures';
+import { Asn1 } from '../../keys/asn1';
+import type { Key } from '../../keys/key';
+import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
+import { materialOf } from '../key-material';
+import type { RandomSource } from '../provider';
+import { NOBLE_HASHES } from './hashes';
+
+const CURVES = {
+  'P-256': async () => (await import('@noble/curves/nist.js')).p256,
+  'P-384': async () => (await import('@noble/curves/nist.js')).p384,
+  'P-521': async () => (await import('@noble/curves/nist.js')).p521,
+  secp256k1: async () => (await import('@noble/curves/secp256k1.js')).secp256k1,
+  brainpoolP256r1: async () => (await import('@noble/curves/misc.js')).brainpoolP256r1,
+  brainpoolP384r1: async () => (await import('@noble/curves/misc.js')).brainpoolP384r1,
+  brainpoolP512r1: async () => (await import('@noble/curves/misc.js')).brainpoolP512r1,
+};
+
+export type CurveName = keyof typeof CURVES;
+
+// ECDSA as the standards have it: either s is valid, and the input is the digest.
+const PLAIN_ECDSA = { prehash: false, lowS: false, format: 'compact' } as const;
+
+const ecdsaFor = ({ curve }: Key): Promise<ECDSA> => CURVES[curve?.name as CurveName]();
+
+async function eddsaFor({ keyType, eddsa }: SignatureAlgorithm): Promise<EdDSA> {
+  if (keyType === 'ed448') return (await import('@noble/curves/ed448.js'))[eddsa?.prehash ? 'ed448ph' : 'ed448'];
+  const variants = await import('@noble/curves/ed25519.js');
+  return eddsa ? variants[eddsa.prehash ? 'ed25519ph' : 'ed25519ctx'] : variants.ed25519;
+}
+
+export async function sign(
+  algorithm: SignatureAlgorithm,
+  key: Key,
+  input: Uint8Array,
+  random: RandomSource | undefined,
+): Promise<Uint8Array> {
+  const material = await materialOf(key);
+  if (key.type === 'hmac' && algorithm.digest) return hmac(NOBLE_HASHES[algorithm.digest.name], material, input);
+  // PKCS#8 holds an ECPrivateKey (RFC 5915 §3) or a CurvePrivateKey (RFC 8410 §7).
+  const inner = Asn1.read(Asn1.read(material).items(3)[2].octets());
+  const { orderLength } = key;
+  if (orderLength === undefined)
+    return (await eddsaFor(algorithm)).sign(input, inner.octets(), { context: algorithm.eddsa?.context });
+  const scalar = stripLeadingZeros(inner.items(2)[1].octets());
+  const secret = concatBytes([new Uint8Array(orderLength - scalar.length), scalar]);
+  // RFC 6979 §3.6: the random bytes are mixed with the key and the digest, so a poor source cannot leak the key.
+  return (await ecdsaFor(key)).sign(input, secret, { ...PLAIN_ECDSA, extraEntropy: random?.(orderLength) ?? true });
+}
+
+export async function verify(
+  algorithm: SignatureAlgorithm,
+  key: Key,
+  input: Uint8Array,
+  signature: Uint8Array,
+): Promise<boolean> {
+  const point = Asn1.read(key.spki as Uint8Array)
+    .items(2)[1]
+    .bits();
+  const scheme = await (key.curve ? ecdsaFor(key) : eddsaFor(algorithm));
+  // RFC 8032 rather than ZIP 215, which also accepts encodings that are not canonical.
+  const options = key.curve ? PLAIN_ECDSA : { context: algorithm.eddsa?.context, zip215: false };
+  try {
+    return scheme.verify(signature, input, point, options);
+  } catch {
+    // The library throws for a value of the wrong length or range.
+    return false;
+  }
+}

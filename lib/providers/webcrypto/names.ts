@@ -1,0 +1,51 @@
+// What WebCrypto calls our algorithms and keys.
+
+import { isEdDsa, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../../algorithms/signatures';
+import type { Key } from '../../keys/key';
+
+/** One object that serves as the algorithm of importKey, sign and verify. */
+export interface WebAlgorithm {
+  readonly name: string;
+  readonly hash?: string;
+  readonly namedCurve?: string;
+  readonly saltLength?: number;
+}
+
+const NAMES = { rsa: 'RSASSA-PKCS1-v1_5', dsa: '', ec: 'ECDSA', ed25519: 'Ed25519', ed448: 'Ed448', hmac: 'HMAC' };
+
+/** What the WebCrypto standard has, and what @peculiar/webcrypto adds. */
+const STANDARD = /^(SHA-(1|256|384|512)|P-(256|384|521)|Ed25519)$/;
+const EXTRA = /^(SHA3-(256|384|512)|K-256|brainpoolP\d+[rt]1)$/;
+
+export function webAlgorithm({ keyType, digest, pss }: SignatureAlgorithm, key?: Key): WebAlgorithm {
+  const curve = key?.curve?.name;
+  return {
+    name: pss ? 'RSA-PSS' : NAMES[keyType],
+    ...(digest && { hash: digest.jcaName }),
+    ...(curve && { namedCurve: curve === 'secp256k1' ? 'K-256' : curve }),
+    ...(pss && { saltLength: pss.saltLength }),
+  };
+}
+
+/** @param extended - whether to count on more than the standard has */
+export function hasWebAlgorithm(algorithm: SignatureAlgorithm, key: Key | undefined, extended: boolean): boolean {
+  const { keyType, digest, pss, eddsa } = algorithm;
+  const { name, hash, namedCurve } = webAlgorithm(algorithm, key);
+  if (isEdDsa(algorithm)) return !eddsa && STANDARD.test(name);
+  if (keyType === 'dsa' || hash === undefined || (pss && pss.mgfDigest !== digest)) return false;
+  const has = (part: string): boolean => STANDARD.test(part) || (extended && keyType !== 'hmac' && EXTRA.test(part));
+  return has(hash) && (namedCurve === undefined || has(namedCurve));
+}
+
+/** From any implementation of WebCrypto. */
+export function isCryptoKey(value: unknown): value is CryptoKey {
+  const { algorithm, usages } = (value ?? {}) as Partial<CryptoKey>;
+  return typeof algorithm?.name === 'string' && Array.isArray(usages);
+}
+
+/** An RSA or HMAC CryptoKey works with one algorithm only, which this gives. */
+export function algorithmOfCryptoKey({ algorithm }: CryptoKey): SignatureAlgorithm | undefined {
+  const { name, hash } = algorithm as Partial<RsaHashedKeyAlgorithm>;
+  if (!hash) return undefined;
+  return SIGNATURE_ALGORITHMS.find((row) => row.digest?.jcaName === hash.name && webAlgorithm(row).name === name);
+}

@@ -1,0 +1,108 @@
+import type { SignatureAlgorithm } from '../../algorithms/signatures';
+import { invalidArgument, reasonOf, XmlSealError } from '../../errors';
+import { describeKey, type Key } from '../../keys/key';
+import type { Bytes } from '../../runtime/bytes';
+import { hasMaterial, materialOf } from '../key-material';
+import type { Provider } from '../provider';
+import { algorithmOfCryptoKey, hasWebAlgorithm, isCryptoKey, webAlgorithm } from './names';
+
+/** Undefined in a page that is not a secure context. */
+const platformSubtle = (): SubtleCrypto | undefined => globalThis.crypto?.subtle;
+
+class WebCryptoProvider implements Provider {
+  readonly inProcess = true;
+  private readonly imported = new WeakMap<Key, Map<string, CryptoKey>>();
+
+  /** @param given - undefined for the platform's, which is not touched until it is needed */
+  constructor(
+    readonly name: string,
+    private readonly given: SubtleCrypto | undefined,
+    private readonly fallback?: Provider,
+  ) {}
+
+  supports(algorithm: SignatureAlgorithm, key?: Key): boolean {
+    if (!hasWebAlgorithm(algorithm, key, this.given !== undefined) || !this.subtle) return false;
+    return !key || this.ownKey(algorithm, key) !== undefined || (key.role === 'public' ? !!key.spki : hasMaterial(key));
+  }
+
+  async sign(algorithm: SignatureAlgorithm, key: Key, data: Uint8Array): Promise<Uint8Array> {
+    const bytes = new Uint8Array(data);
+    try {
+      const cryptoKey = await this.cryptoKey(algorithm, key);
+      return new Uint8Array(await this.subtle.sign(webAlgorithm(algorithm, key), cryptoKey, bytes));
+    } catch (cause) {
+      if (this.fallback?.supports(algorithm, key)) return this.fallback.sign(algorithm, key, bytes, {});
+      throw isNotSupported(cause) ? lacks(algorithm, key, cause) : cause;
+    }
+  }
+
+  async verify(algorithm: SignatureAlgorithm, key: Key, data: Uint8Array, signature: Uint8Array): Promise<boolean> {
+    let cryptoKey;
+    try {
+      cryptoKey = await this.cryptoKey(algorithm, key);
+      return await this.subtle.verify(webAlgorithm(algorithm, key), cryptoKey, signature as Bytes, data as Bytes);
+    } catch (cause) {
+      if (this.fallback?.supports(algorithm, key)) return this.fallback.verify(algorithm, key, data, signature);
+      if (!cryptoKey || isNotSupported(cause)) throw lacks(algorithm, key, cause);
+      // Some implementations throw for a malformed value.
+      return false;
+    }
+  }
+
+  private get subtle(): SubtleCrypto {
+    return this.given ?? (platformSubtle() as SubtleCrypto);
+  }
+
+  /** The key's handle, if that is a CryptoKey of this implementation which allows the algorithm. */
+  private ownKey(algorithm: SignatureAlgorithm, { handle, role }: Key): CryptoKey | undefined {
+    if (!isCryptoKey(handle) || !handle.usages.includes(role === 'public' ? 'verify' : 'sign')) return undefined;
+    const isPlatformKey = typeof CryptoKey === 'function' && handle instanceof CryptoKey;
+    const bound = algorithmOfCryptoKey(handle);
+    return (this.given || isPlatformKey) && (!bound || bound.name === algorithm.name) ? handle : undefined;
+  }
+
+  private async cryptoKey(algorithm: SignatureAlgorithm, key: Key): Promise<CryptoKey> {
+    const isPublic = key.role === 'public';
+    const own = isPublic && key.spki ? undefined : this.ownKey(algorithm, key);
+    const known = own ?? this.imported.get(key)?.get(algorithm.name);
+    if (known) return known;
+    const format = ({ public: 'spki', private: 'pkcs8', secret: 'raw' } as const)[key.role];
+    const bytes = new Uint8Array(isPublic ? (key.spki ?? []) : await materialOf(key));
+    const usages: KeyUsage[] = [isPublic ? 'verify' : 'sign'];
+    const made = await this.subtle.importKey(format, bytes, webAlgorithm(algorithm, key), false, usages);
+    this.imported.set(key, (this.imported.get(key) ?? new Map<string, CryptoKey>()).set(algorithm.name, made));
+    return made;
+  }
+}
+
+const isNotSupported = (error: unknown): boolean => (error as Error | undefined)?.name === 'NotSupportedError';
+
+function lacks({ name }: SignatureAlgorithm, key: Key, cause: unknown): XmlSealError {
+  const message = `This WebCrypto lacks ${name} with ${describeKey(key)} keys (${reasonOf(cause)}). Use another algorithm or provider.`;
+  return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
+}
+
+/** @param fallback - takes over whatever the platform turns out to lack */
+export function platformWebCrypto(fallback?: Provider): Provider {
+  return new WebCryptoProvider('webcrypto', undefined, fallback);
+}
+
+/**
+ * A provider over any implementation of WebCrypto. It uses that implementation's CryptoKeys as they are, extractable
+ * or not, and imports keys in any other form. The platform's own is already registered, as `webcrypto`.
+ *
+ * @example
+ * ```ts
+ * import { Crypto } from '@peculiar/webcrypto';
+ * const signer = await createSigner(cryptoKey, { provider: createWebCryptoProvider(new Crypto()) });
+ * ```
+ */
+export function createWebCryptoProvider(
+  crypto: { readonly subtle: object } = globalThis.crypto,
+  options: { /** Its name in the registry. Default `webcrypto`. */ readonly name?: string } = {},
+): Provider {
+  const subtle = crypto?.subtle as SubtleCrypto | undefined;
+  if (typeof subtle?.sign !== 'function')
+    throw invalidArgument('This is not a Crypto object with subtle. A browser has that only on HTTPS and localhost.');
+  return new WebCryptoProvider(String(options?.name ?? 'webcrypto'), subtle === platformSubtle() ? undefined : subtle);
+}
