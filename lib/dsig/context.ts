@@ -25,6 +25,11 @@ export interface DocumentOptions {
   readonly namespaces?: Readonly<Record<string, string>>;
   /** Accept a DOCTYPE with an internal subset, and apply it. */
   readonly allowDtd?: boolean;
+  /**
+   * `dotnet` works with .NET's SignedXml where that departs from the specification. Signing then makes a signature that
+   * it accepts, even if others will not, or throws `ERR_INCOMPATIBLE`. Verifying also accepts the digests that it makes.
+   */
+  readonly compatibility?: 'dotnet';
   /** Changes to the default limits. */
   readonly limits?: Partial<Limits>;
   /** Stops the call with `ERR_ABORTED`. */
@@ -50,6 +55,9 @@ export function parsingOptions(options: DocumentOptions): TokenizerOptions {
 export function createContext(tree: Tree, options: DocumentOptions, parsing: TokenizerOptions): Context {
   if (options.resolve !== undefined && typeof options.resolve !== 'function') {
     throw invalidArgument('resolve must be a function from a URI to bytes.');
+  }
+  if (options.compatibility !== undefined && options.compatibility !== 'dotnet') {
+    throw invalidArgument('compatibility must be "dotnet", or left out.');
   }
   return {
     tree,

@@ -75,16 +75,26 @@ async function external({ tree, options, output, steps }: Context, reference: Re
   return octets;
 }
 
-/** Dereferences and transforms. */
-export async function referenceOctets(context: Context, reference: ReferenceSyntax): Promise<Octets> {
+/**
+ * Dereferences and transforms.
+ *
+ * @param input - what to transform in place of the target
+ */
+export async function referenceData(context: Context, reference: ReferenceSyntax, input?: Data): Promise<Data> {
   const { options } = context;
   checkAborted(options.signal);
   const transforms = reference.transforms.map(({ uri }) => requireTransform(uri, options));
-  let data: Data = isSameDocument(reference.uri)
-    ? sameDocument(context, reference, reference.uri)
-    : await external(context, reference);
+  let data =
+    input ??
+    (isSameDocument(reference.uri)
+      ? sameDocument(context, reference, reference.uri)
+      : await external(context, reference));
   for (const [index, { uri, element }] of reference.transforms.entries()) {
     data = await transforms[index](data, { context, reference, uri, element });
   }
-  return toOctets(data, context);
+  return data;
+}
+
+export async function referenceOctets(context: Context, reference: ReferenceSyntax, input?: Data): Promise<Octets> {
+  return toOctets(await referenceData(context, reference, input), context);
 }

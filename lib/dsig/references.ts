@@ -10,8 +10,18 @@ import { referenceOctets } from './dereference';
 import { base64Of } from './elements';
 import { requireDigest } from './methods';
 import type { Policy } from './policy';
-import { referenceDetails, type SignedContent, signedContent } from './result';
-import { nameReference, type ReferenceSyntax } from './syntax';
+import {
+  referenceDetails,
+  type SignedContent,
+  signedContent,
+  type VerifiedSignature,
+  verifiedSignature,
+} from './result';
+import type { Authenticated } from './signed-info';
+import { nameReference, readReferences, type ReferenceSyntax } from './syntax';
+import type { Octets } from './transforms/data';
+
+export type ReferenceCheck = (context: Context, reference: ReferenceSyntax, policy: Policy) => Promise<SignedContent>;
 
 export function acceptedDigest(tree: Tree, reference: ReferenceSyntax, policy: Policy): Digest {
   const digest = requireDigest(reference.digestUri);
@@ -28,14 +38,34 @@ export function checkDigestValue(tree: Tree, reference: ReferenceSyntax, actual:
   );
 }
 
+/** @param given - what to digest in place of what the reference yields */
 export async function checkReference(
   context: Context,
   reference: ReferenceSyntax,
   policy: Policy,
+  given?: Octets,
 ): Promise<SignedContent> {
   const { tree } = context;
   const digest = acceptedDigest(tree, reference, policy);
-  const octets = await referenceOctets(context, reference);
+  const octets = given ?? (await referenceOctets(context, reference));
   checkDigestValue(tree, reference, await hash(digest.name, octets.bytes));
   return signedContent(referenceDetails(tree, reference, digest, octets.coversDocument), octets, context.parsing);
+}
+
+/** Checks every reference of a signature, and on request those of its Manifests. */
+export async function checkReferences(
+  context: Context,
+  signature: Authenticated,
+  policy: Policy,
+  { verifyManifests }: { readonly verifyManifests?: boolean },
+  check: ReferenceCheck = checkReference,
+): Promise<VerifiedSignature> {
+  const { tree, parsing } = context;
+  const references = readReferences(tree, signature.syntax, parsing.limits);
+  const contents = [];
+  for (const reference of references) contents.push(await check(context, reference, policy));
+  const verified = verifiedSignature(tree, signature, contents);
+  if (!verifyManifests) return verified;
+  const { checkManifests } = await import('./manifest');
+  return { ...verified, manifestReferences: await checkManifests(context, references, contents, policy, check) };
 }

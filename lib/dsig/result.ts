@@ -43,6 +43,8 @@ export interface VerifiedSignature<Reference = SignedContent> {
   /** The certificate of that key, if it came in one. */
   readonly certificate: Certificate | undefined;
   readonly references: readonly Reference[];
+  /** With `verifyManifests`: the references of the Manifests that it signed. */
+  readonly manifestReferences?: readonly Reference[];
 }
 
 /** The result of {@link verify}. */

@@ -19,12 +19,17 @@ export function canonicalSignedInfo({ tree, output }: Context, syntax: Signature
   return canonicalBytes(subtree(tree, syntax.signedInfo, true), method, output);
 }
 
-/** XMLDSig §3.2.2, signature validation. */
+/**
+ * XMLDSig §3.2.2, signature validation.
+ *
+ * @param form - SignedInfo as a signer that does not conform canonicalized it
+ */
 export async function checkSignedInfo(
   context: Context,
   element: number,
   keys: TrustedKeys,
   policy: Policy,
+  form?: Uint8Array,
 ): Promise<Authenticated> {
   const { tree } = context;
   const subject = (): string => nameSignature(tree, element);
@@ -32,7 +37,7 @@ export async function checkSignedInfo(
   const { algorithm, hmacBits } = readSignatureMethod(tree, syntax.signatureMethod);
   policy.checkAlgorithm(algorithm, subject);
   const value = readSignatureValue(tree, syntax);
-  const bytes = canonicalSignedInfo(context, syntax);
+  const bytes = form ?? canonicalSignedInfo(context, syntax);
   const signer = await keys.findSigner({ tree, syntax, algorithm, hmacBits, bytes, value });
   policy.checkKey(signer.key, subject);
   return { syntax, algorithm, signer };

@@ -4,10 +4,9 @@ import { chooseSignatures } from './choose';
 import { type Context, type DocumentOptions, openDocument } from './context';
 import { partialCoverage } from './coverage';
 import { Policy, type PolicyOptions } from './policy';
-import { checkReference } from './references';
-import { type ReferenceDetails, type Verified, type VerifiedSignature, verifiedSignature } from './result';
+import { checkReferences } from './references';
+import { type ReferenceDetails, type Verified, type VerifiedSignature } from './result';
 import { type Authenticated, checkSignedInfo } from './signed-info';
-import { readReferences } from './syntax';
 import { TrustedKeys, type TrustOptions } from './trusted-keys';
 
 /** Options of {@link verify}. */
@@ -16,6 +15,8 @@ export interface VerifyOptions extends TrustOptions, PolicyOptions, DocumentOpti
   readonly signature?: number | string;
   /** Accept signatures that cover only part of the document. */
   readonly allowPartial?: boolean;
+  /** Also check the references in each signed Manifest, and return them as the signature's `manifestReferences`. */
+  readonly verifyManifests?: boolean;
 }
 
 /**
@@ -38,15 +39,15 @@ export async function verifyDocument(
   options: VerifyOptions,
   elements?: readonly number[],
 ): Promise<Verified> {
-  const { tree, parsing } = context;
+  const { tree } = context;
   const policy = new Policy(options);
+  if (options.compatibility === 'dotnet') {
+    const { verifyLikeDotnet } = await import('./dotnet/verify');
+    return conclude(tree, await verifyLikeDotnet(context, options, policy, elements), options);
+  }
   const signatures = [];
   for (const signature of await authenticate(context, options, policy, elements)) {
-    const references = [];
-    for (const reference of readReferences(tree, signature.syntax, parsing.limits)) {
-      references.push(await checkReference(context, reference, policy));
-    }
-    signatures.push(verifiedSignature(tree, signature, references));
+    signatures.push(await checkReferences(context, signature, policy, options));
   }
   return conclude(tree, signatures, options);
 }
@@ -72,14 +73,17 @@ export function conclude<Reference extends ReferenceDetails>(
   signatures: readonly VerifiedSignature<Reference>[],
   { allowPartial }: VerifyOptions,
 ): Verified<Reference> {
-  for (const { references } of signatures) {
-    const content = references.find((reference) => reference.coversDocument);
+  const covers = (reference: Reference): boolean => reference.coversDocument;
+  for (const { references, manifestReferences } of signatures) {
+    const content = references.find(covers) ?? manifestReferences?.find(covers);
     if (content) return { content, signatures };
   }
   const rootIsSignature = tree.watched[signatures[0].index] === tree.root;
   if (rootIsSignature || allowPartial === true) return { content: signatures[0].references[0], signatures };
   throw partialCoverage(
     tree,
-    signatures.flatMap(({ references }) => references.map(({ uri }) => uri)),
+    signatures.flatMap(({ references, manifestReferences = [] }) =>
+      [...references, ...manifestReferences].map(({ uri }) => uri),
+    ),
   );
 }

@@ -83,7 +83,7 @@ export interface SignOptions extends DocumentOptions {
   readonly prefix?: string;
   /** The Signature's Id. */
   readonly id?: string;
-  /** Default `exc-c14n`. */
+  /** Default `exc-c14n`, but `c14n` for what inherits an attribute such as `xml:lang`, since .NET accepts only that. */
   readonly canonicalization?: Canonicalization;
   /** For `exc-c14n`: prefixes that the content uses only inside values, such as `xs` in `xsi:type="xs:string"`. */
   readonly inclusiveNamespaces?: readonly string[];

@@ -1,7 +1,7 @@
 // Turns the caller's options into a Signature to write and a place for it.
 
 import { type Digest, DIGESTS, findDigest } from '../../algorithms/digests';
-import { xmlAttributes } from '../../c14n/inherited';
+import { inheritedAttributes, xmlAttributes } from '../../c14n/inherited';
 import { C14N, type CanonicalizationMethod, findCanonicalization } from '../../c14n/method';
 import { excerpt, invalidArgument } from '../../errors';
 import { toHex } from '../../runtime/bytes';
@@ -96,16 +96,45 @@ export function chosenCanonicalization({ canonicalization = 'exc-c14n' }: SignOp
 }
 
 /**
- * .NET gives SignedInfo the xml:* attributes of its ancestors under every method. Inclusive C14N does so too, which
- * makes it the one method on which .NET and the specification agree when there are any.
+ * .NET gives SignedInfo the xml:* attributes of the root under every method. Inclusive C14N does so too, which makes it
+ * the one method on which .NET and the specification agree when there are any.
  */
 function signedInfoMethod({ tree }: Context, spot: Spot | undefined, options: SignOptions): CanonicalizationMethod {
-  if (options.canonicalization === undefined) {
-    for (let element = spot?.parent ?? Row.Document; element !== Row.Document; element = tree.parent(element)) {
-      if (xmlAttributes(tree, element).size > 0) return C14N;
-    }
-  }
-  return chosenCanonicalization(options);
+  const inherits = options.canonicalization === undefined && spot && xmlAttributes(tree, tree.root).size > 0;
+  return inherits ? C14N : chosenCanonicalization(options);
+}
+
+/**
+ * Under inclusive C14N, .NET gives SignedInfo the namespaces of the root, not those of its ancestors. Declaring the
+ * difference on SignedInfo puts that right, and changes nothing for other verifiers.
+ */
+function repeatedDeclarations({ tree }: Context, spot: Spot | undefined, ds: Markup): Record<string, string> {
+  if (!spot) return {};
+  const atRoot = tree.namespacesAt(tree.root);
+  const differing = [...new Map([['', ''], ...tree.namespacesAt(spot.parent)])].filter(
+    ([prefix, uri]) => prefix !== ds.prefix && uri !== (atRoot.get(prefix) ?? ''),
+  );
+  return Object.fromEntries(differing.map(([prefix, uri]) => [prefix ? `xmlns:${prefix}` : 'xmlns', uri]));
+}
+
+/**
+ * .NET gives a reference's target the xml:* attributes of its ancestors too, so the same choice is made for it.
+ *
+ * @param target - undefined for an element within the Signature
+ */
+function targetMethod(
+  context: Context,
+  target: number | undefined,
+  spot: Spot | undefined,
+  options: SignOptions,
+): CanonicalizationMethod {
+  const { tree, output } = context;
+  const element = target ?? spot?.parent ?? Row.Document;
+  if (options.canonicalization !== undefined || element === Row.Document) return chosenCanonicalization(options);
+  const inherits =
+    inheritedAttributes(tree, element, 'c14n', () => false, output).size > 0 ||
+    (target === undefined && xmlAttributes(tree, element).size > 0);
+  return inherits ? C14N : chosenCanonicalization(options);
 }
 
 function chosenDigest(name: string | undefined, { signer: { method } }: SignOptions): Digest {
@@ -116,18 +145,19 @@ function chosenDigest(name: string | undefined, { signer: { method } }: SignOpti
 }
 
 function defaultTransforms(
-  { tree, ids }: Context,
+  context: Context,
   uri: string,
   spot: Spot | undefined,
   options: SignOptions,
 ): TransformOptions[] {
   if (!isSameDocument(uri)) return [];
+  const { tree, ids } = context;
   const id = parseTarget(uri)?.id;
-  const target = id === undefined ? Row.Document : spot && ids.find(id);
+  const target = id === undefined ? Row.Document : ids.find(id);
   const holdsSignature =
     target === Row.Document || (spot && target !== undefined && tree.contains(target, spot.parent));
   const leaveOut = options.cosign ? { xpath: 'not(ancestor-or-self::ds:Signature)' } : 'enveloped-signature';
-  const { uri: canonicalization } = chosenCanonicalization(options);
+  const { uri: canonicalization } = targetMethod(context, target, spot, options);
   return holdsSignature ? [leaveOut, canonicalization] : [canonicalization];
 }
 
@@ -147,11 +177,13 @@ export async function planSignature(
     transforms: transforms ?? defaultTransforms(context, uri, spot, options),
     inclusiveNamespaces: inclusiveNamespaces ?? options.inclusiveNamespaces ?? [],
   }));
+  const canonicalization = signedInfoMethod(context, spot, options);
   return {
     ds,
     id: options.id,
     algorithm: signer.method,
-    canonicalization: signedInfoMethod(context, spot, options),
+    canonicalization,
+    repeated: canonicalization.name === 'c14n' ? repeatedDeclarations(context, spot, ds) : {},
     references: planned,
     namespaces: options.namespaces ?? {},
     trailer:

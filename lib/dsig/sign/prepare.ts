@@ -13,6 +13,7 @@ import { type Context, createContext, type DocumentOptions, parsingOptions } fro
 import { isSameDocument, referenceOctets } from '../dereference';
 import { canonicalSignedInfo } from '../signed-info';
 import { nameReference, readReferences, readSignature, type ReferenceSyntax, type SignatureSyntax } from '../syntax';
+import type { Octets } from '../transforms/data';
 import { whyBroken, wouldBreak } from './existing';
 import { BLANK_VALUE, type Layout, layOut } from './layout';
 import type { SignOptions } from './options';
@@ -22,6 +23,9 @@ export interface Prepared {
   readonly signedInfo: Uint8Array;
   /** The signed document. */
   readonly finish: (value: Uint8Array) => string | Uint8Array;
+  readonly layout: Layout;
+  /** The Signature elements of the input's tree that were taken out: the outermost ones, in document order. */
+  readonly removed: readonly number[];
 }
 
 /** For a profile: whether to take out an existing signature even though the new one would not break it. */
@@ -32,15 +36,22 @@ export async function prepare(input: XmlInput, options: SignOptions, supersedes?
   const parsing = parsingOptions(options);
   const draft = Draft.parse(options.form === 'detached' ? standIn(input) : input, parsing);
   const original = createContext(draft.tree, withData(input, options), parsing);
-  const layout = await layOutSafely(draft, original, options, supersedes);
+  const { layout, removed } = await layOutSafely(draft, original, options, supersedes);
   const { context } = layout;
   const { syntax, references } = readBack(layout, options);
+  const dotnet = options.compatibility === 'dotnet' ? await import('../dotnet/sign') : undefined;
+  dotnet?.checkAcceptable(context, syntax, references);
+  const digester = (): Digester =>
+    dotnet?.dotnetDigester(context, layout.signature) ?? ((reference) => referenceOctets(context, reference));
+  const octetsOf = digester();
   const hashes = [];
-  for (const [index, reference] of references.entries()) hashes.push(await digestOf(layout, reference, index));
+  for (const reference of references) hashes.push(await digestOf(layout, reference, octetsOf));
   const digests = fillIn(context.tree, syntax, references, hashes);
-  await checkNotCircular(layout, references, hashes, options);
+  if (mayBeCircular(options)) await checkNotCircular(layout, references, hashes, digester());
   return {
-    signedInfo: canonicalSignedInfo(context, syntax),
+    layout,
+    removed,
+    signedInfo: (dotnet?.dotnetSignedInfo ?? canonicalSignedInfo)(context, syntax),
     finish: (value) => layout.draft.write(layout.edits(digests, toBase64(value))),
   };
 }
@@ -107,7 +118,7 @@ async function layOutSafely(
   original: Context,
   options: SignOptions,
   supersedes?: Supersedes,
-): Promise<Layout> {
+): Promise<Pick<Prepared, 'layout' | 'removed'>> {
   const { tree, parsing } = original;
   const { maxSignatures } = parsing.limits;
   if (tree.watched.length > maxSignatures) throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
@@ -127,7 +138,7 @@ async function layOutSafely(
       if (options.replace !== true || element === tree.root) throw wouldBreak(original, element, reason);
       removed.add(element);
     }
-    if (removed.size === count) return layout;
+    if (removed.size === count) return { layout, removed: outermost };
   }
 }
 
@@ -144,13 +155,20 @@ export function readBack(
   return { syntax, references: readReferences(tree, syntax, parsing.limits) };
 }
 
-async function digestOf({ context, plan }: Layout, reference: ReferenceSyntax, index: number): Promise<Uint8Array> {
-  const { bytes } = await referenceOctets(context, reference);
+/** Gives the bytes to digest for a reference. */
+type Digester = (reference: ReferenceSyntax) => Promise<Octets>;
+
+async function digestOf(
+  { context, plan }: Layout,
+  reference: ReferenceSyntax,
+  octetsOf: Digester,
+): Promise<Uint8Array> {
+  const { bytes } = await octetsOf(reference);
   const isEmptyObject = reference.transforms.some(({ uri }) => uri.endsWith('#base64'));
   if (bytes.length === 0 && isSameDocument(reference.uri) && !isEmptyObject) {
     throw invalidArgument(`${nameReference(context.tree, reference)} selects nothing, so it would sign nothing.`);
   }
-  return digest(plan.references[index].digest.name, bytes);
+  return digest(plan.references[reference.number - 1].digest.name, bytes);
 }
 
 /** Writes the digests over their blanks, which have the same length, and returns them in base64. */
@@ -170,20 +188,23 @@ export function fillIn(
   return digests;
 }
 
-/** A reference that covers the Signature's own digests or value can never hold. Default transforms leave those out. */
+/** Default transforms leave the Signature out, and nothing can point into SignedInfo without an Id. */
+function mayBeCircular({ id, references = [] }: SignOptions): boolean {
+  return (
+    id !== undefined || references.some((reference) => reference.transforms !== undefined || reference.id !== undefined)
+  );
+}
+
+/** A reference that covers the Signature's own digests or value can never hold. */
 async function checkNotCircular(
   layout: Layout,
   references: ReferenceSyntax[],
   hashes: Uint8Array[],
-  options: SignOptions,
+  octetsOf: Digester,
 ): Promise<void> {
-  if (
-    !options.references?.some(({ transforms, id }) => transforms !== undefined || id !== undefined) &&
-    options.id === undefined
-  )
-    return;
   for (const [index, reference] of references.entries()) {
-    if (!isSameDocument(reference.uri) || equalBytes(hashes[index], await digestOf(layout, reference, index))) continue;
+    if (!isSameDocument(reference.uri) || equalBytes(hashes[index], await digestOf(layout, reference, octetsOf)))
+      continue;
     const name = nameReference(layout.context.tree, reference);
     throw invalidArgument(
       `${name} covers its own Signature, so it could never verify. Add the enveloped-signature transform.`,

@@ -27,6 +27,8 @@ export interface Plan {
   readonly id: string | undefined;
   readonly algorithm: SignatureAlgorithm;
   readonly canonicalization: CanonicalizationMethod;
+  /** Namespace declarations for SignedInfo to repeat. */
+  readonly repeated: Readonly<Record<string, string>>;
   readonly references: readonly PlannedReference[];
   /** Prefixes for the references' XPath expressions. */
   readonly namespaces: Readonly<Record<string, string>>;
@@ -42,7 +44,7 @@ export function createTemplate(plan: Plan): Template {
   const open = (name: string, attributes: Record<string, string | undefined>): string =>
     `${ds.element(name, attributes).slice(0, -2)}>`;
   const head =
-    `${open('Signature', { ...ds.declaration, Id: checkedId(plan.id) })}<${ds.name('SignedInfo')}>` +
+    `${open('Signature', { ...ds.declaration, Id: checkedId(plan.id) })}${open('SignedInfo', plan.repeated)}` +
     ds.element('CanonicalizationMethod', { Algorithm: plan.canonicalization.uri }) +
     writeSignatureMethod(ds, plan.algorithm);
   const references = plan.references.map((reference) => {

@@ -1,0 +1,50 @@
+// Signing with `compatibility: 'dotnet'`.
+
+import { forEachRow } from '../../c14n/selection';
+import { equalBytes } from '../../runtime/bytes';
+import { Kind } from '../../xml/table';
+import type { Context } from '../context';
+import { referenceData } from '../dereference';
+import { nameReference, readReferences, readSignature, type ReferenceSyntax } from '../syntax';
+import type { Octets } from '../transforms/data';
+import { dotnetOctets } from './inheritance';
+import { incompatible, lineOf } from './obstacles';
+import { dotnetReading, rewritten } from './readings';
+
+export { dotnetSignedInfo } from './inheritance';
+export { checkAcceptable } from './obstacles';
+
+/** Gives what .NET will digest for each reference of a signature, however the program there loads the document. */
+export function dotnetDigester(context: Context, signature: number): (reference: ReferenceSyntax) => Promise<Octets> {
+  const { limits } = context.parsing;
+  const [first, second] = (['XmlReader', 'XmlDocument'] as const).map((loader) => {
+    const reading = dotnetReading(context, { loader, preserveWhitespace: true });
+    const { tree } = reading;
+    const syntax = readSignature(tree, tree.watched[context.tree.watched.indexOf(signature)], limits);
+    const references = readReferences(tree, syntax, limits);
+    return ({ number }: ReferenceSyntax) => dotnetOctets(reading, references[number - 1]);
+  });
+  return async (reference) => {
+    const octets = await first(reference);
+    if (equalBytes(octets.bytes, (await second(reference)).bytes)) return octets;
+    throw incompatible(
+      `${nameReference(context.tree, reference)} has ${await ambiguity(context, reference)}, which .NET digests one ` +
+        'way after XmlDocument.Load and another through XmlReader',
+      'Put each attribute value on one line, and end lines with a line feed',
+    );
+  };
+}
+
+/** Names the first place in a reference's target that the two loaders read differently. */
+async function ambiguity(context: Context, reference: ReferenceSyntax): Promise<string> {
+  const { tree } = context;
+  const target = await referenceData(context, { ...reference, transforms: [] });
+  let place: string | undefined;
+  const visit = (row: number): void => {
+    if (place !== undefined || rewritten(tree, row, 'XmlReader') === rewritten(tree, row, 'XmlDocument')) return;
+    const what = tree.kind(row) === Kind.Text ? 'a half-escaped line end in the text' : 'a line break in the attribute';
+    place = `${what} that starts on line ${lineOf(tree, row)}`;
+  };
+  if ('selection' in target) forEachRow(target.selection, visit);
+  return place ?? 'a line break in an attribute that it inherits';
+}
