@@ -1,144 +1,164 @@
-import { createPrivateKey, createPublicKey, createSecretKey, KeyObject, X509Certificate } from 'node:crypto';
-import type { JsonWebKey as NodeJwk } from 'node:crypto';
-import { types } from 'node:util';
-import { CURVES } from '../algorithms/curves';
-import { XmlSealError } from '../errors';
-import { fromBase64 } from '../runtime/base64';
-import { asBytes, latin1Text } from '../runtime/bytes';
-import { utf8Bytes } from '../runtime/platform';
-import type { Certificate, Key } from './key';
+// Turns whatever a caller gives as a key or certificate into ours.
 
-/** A key or certificate: PEM (string or bytes), DER, bare base64, JWK, KeyObject or CryptoKey. */
+import { invalidArgument, XmlSealError } from '../errors';
+import { asBytes } from '../runtime/bytes';
+import { utf8Bytes } from '../runtime/platform';
+import type { Awaitable } from '../runtime/types';
+import { Cache } from './cache';
+import { certificateOf, isSameKey, withIssuers } from './chain';
+import { Contents, publicHalf, readContents } from './contents';
+import { isCryptoKey, readCryptoKey } from './crypto-key';
+import { orInvalid } from './formats/source';
+import { invalidKey, looseBase64 } from './formats/text';
+import type { Certificate, Key, PublicKey } from './key';
+import { binaryText, exportKey, readKeyObject, readSecretKey } from './native';
+import { checkSecret, notASecret } from './secret';
+
+/**
+ * A key or certificate. As a string or bytes: PEM, DER, bare base64, PKCS#12, PKCS#7, JWK or .NET's `<RSAKeyValue>`.
+ * As an object: a JWK, KeyObject, CryptoKey, key pair, X509Certificate or {@link Certificate}.
+ */
 export type KeyInput = string | Uint8Array | ArrayBuffer | JsonWebKey | CryptoKey | object;
 
-/** A public key, with the certificate that it came in. */
-export interface PublicKey {
-  readonly key: Key;
-  readonly certificate?: Certificate;
+export type { PublicKey };
+
+const MAX_ENTRIES = 1024;
+const MAX_LENGTH = 32 * 1024 * 1024;
+// Apart, because a string and bytes with the same codes can be different files.
+const fromStrings = new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH);
+const fromBytes = new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH);
+/** Only for objects that cannot change. */
+const fromObjects = new WeakMap<object, Contents>();
+
+function fileContents(file: string | Uint8Array, passphrase: string | undefined): Awaitable<Contents> {
+  const isString = typeof file === 'string';
+  const cache = isString ? fromStrings : fromBytes;
+  const text = isString ? file : binaryText(file);
+  // What a passphrase has opened is never kept, or the next call would not need it.
+  const keep = (contents: Contents): Contents => (contents.isEncrypted ? contents : cache.set(text, contents));
+  return cache.get(text) ?? readContents(file, passphrase).then(keep);
 }
 
-const CACHE_SIZE = 256;
-const cache = new Map<string, readonly PublicKey[]>();
+async function keyContents(key: Key): Promise<Contents> {
+  const bytes = key.role === 'secret' ? exportKey(key)?.bytes : undefined;
+  if (bytes) checkSecret(bytes);
+  const contents = new Contents();
+  if (key.role !== 'public') contents.privateKeys.push(key);
+  contents.publicKeys.push({ key: await publicHalf(key) });
+  return contents;
+}
 
-function firstThatLoads<T>(what: string, attempts: (() => T)[]): T {
-  for (const attempt of attempts) {
-    try {
-      return attempt();
-    } catch (error) {
-      if (error instanceof XmlSealError) throw error;
-    }
+async function pairContents(privateKey: KeyInput, publicKey: KeyInput, passphrase?: string): Promise<Contents> {
+  const [own, shown] = [await contentsOf(privateKey, passphrase), await contentsOf(publicKey)];
+  const spki = shown.publicKeys[0]?.key.spki;
+  const contents = Object.assign(new Contents(), { fault: own.fault });
+  contents.privateKeys.push(...own.privateKeys.map((key) => (key.spki ? key : { ...key, spki })));
+  contents.publicKeys.push(...shown.publicKeys);
+  return contents;
+}
+
+async function objectContents(input: object, passphrase: string | undefined): Promise<Contents> {
+  const key = await orInvalid('The key', () => readKeyObject(input) ?? (isCryptoKey(input) ? readCryptoKey(input) : undefined));
+  if (key) {
+    const contents = await keyContents(key);
+    fromObjects.set(input, contents);
+    return contents;
   }
-  throw new XmlSealError('ERR_KEY_INVALID', `This is not ${what} in a known form. Give PEM, DER, base64 or JWK.`);
-}
-
-function textOf(input: KeyInput): string | undefined {
-  const bytes = asBytes(input);
-  return bytes ? latin1Text(bytes) : typeof input === 'string' ? input : undefined;
-}
-
-const derOf = (text: string): Buffer => Buffer.from(fromBase64(text) ?? Buffer.from(text, 'latin1'));
-const blocksOf = (text: string): string[] => text.match(/-----BEGIN [^-]+-----[^]*?-----END [^-]+-----/g) ?? [];
-
-function keyObjectOf(input: KeyInput): KeyObject | undefined {
-  return types.isKeyObject(input) ? input : types.isCryptoKey(input) ? KeyObject.from(input) : undefined;
-}
-
-function describe(handle: KeyObject): Key {
-  const { asymmetricKeyType: type, asymmetricKeyDetails: details = {}, type: role } = handle;
-  if (role === 'secret') return { type: 'hmac', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle };
-  const spki = (role === 'public' ? handle : createPublicKey(handle)).export({ format: 'der', type: 'spki' });
-  const { modulusLength: bits = 0, divisorLength = 0, namedCurve } = details;
-  const curve = CURVES.find((row) => row.opensslName === namedCurve);
-  if (curve) return { type: 'ec', role, bits: curve.bits, orderLength: Math.ceil(curve.bits / 8), curve, spki, handle };
-  if (type === 'rsa' || type === 'rsa-pss') return { type: 'rsa', role, bits, spki, handle };
-  if (type === 'dsa') return { type, role, bits, orderLength: Math.ceil(divisorLength / 8), spki, handle };
-  if (type === 'ed25519' || type === 'ed448') return { type, role, bits: type === 'ed448' ? 456 : 256, spki, handle };
-  throw new XmlSealError('ERR_KEY_UNSUITABLE', `A ${namedCurve ?? type} key cannot be used for XML signatures.`);
-}
-
-function readCertificate(source: string | Buffer): Certificate {
-  const x509 = new X509Certificate(source);
-  const name = (lines = ''): string => lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
-  return Object.freeze({
-    der: x509.raw,
-    pem: x509.toString(),
-    subject: name(x509.subject),
-    issuer: name(x509.issuer),
-    serialNumber: x509.serialNumber.replace(/\w+/, (hex) => BigInt(`0x${hex}`).toString()),
-    notBefore: new Date(x509.validFrom),
-    notAfter: new Date(x509.validTo),
-    fingerprint: x509.fingerprint256,
-    publicKey: describe(x509.publicKey),
-  });
-}
-
-export async function importCertificates(input: KeyInput): Promise<Certificate[]> {
-  const certificates = (await importPublicKeys(input)).flatMap(({ certificate }) => certificate ?? []);
-  if (certificates.length > 0) return certificates;
-  throw new XmlSealError('ERR_KEY_INVALID', 'This is a key, but an X.509 certificate is needed here.');
-}
-
-/** The public keys in `input`: several if it is a PEM bundle. */
-export async function importPublicKeys(input: KeyInput): Promise<readonly PublicKey[]> {
-  const text = input instanceof X509Certificate ? input.toString() : textOf(input);
-  if (text === undefined) {
-    const load = (): KeyObject => keyObjectOf(input) ?? createPublicKey({ key: input as NodeJwk, format: 'jwk' });
-    return [{ key: firstThatLoads('a public key', [() => describe(load())]) }];
+  const { der, raw, rawData, kty, k, keys, privateKey, publicKey, then } = input as Record<string, unknown>;
+  // Our Certificate, node:crypto's X509Certificate, and that of @peculiar/x509.
+  const certificate = asBytes(der ?? raw ?? rawData);
+  if (certificate) return fileContents(certificate, passphrase);
+  if (kty === 'oct') {
+    const secret = typeof k === 'string' ? looseBase64(k) : undefined;
+    if (secret) return keyContents(readSecretKey(checkSecret(secret)));
+    throw invalidKey('The JWK\'s "k" is missing or not base64url. Export the key again.');
   }
-  let keys = cache.get(text);
-  if (keys) return keys;
-  const blocks = blocksOf(text);
-  keys = (blocks.length > 0 ? blocks : [derOf(text)]).map(readPublicKey);
-  if (cache.size >= CACHE_SIZE) cache.clear();
-  cache.set(text, keys);
-  return keys;
+  if (kty !== undefined || Array.isArray(keys)) {
+    return fileContents(await orInvalid('The JWK', () => JSON.stringify(input)), passphrase);
+  }
+  if (privateKey && publicKey) return pairContents(privateKey, publicKey, passphrase);
+  if (typeof then === 'function') throw invalidArgument('The key is a promise. Await it first.');
+  throw wrongType(Array.isArray(input) ? 'an array' : 'an object of another kind');
 }
 
-function readPublicKey(source: string | Buffer): PublicKey {
-  const format = typeof source === 'string' ? 'pem' : 'der';
-  return firstThatLoads<PublicKey>('a public key or certificate', [
-    () => {
-      const certificate = readCertificate(source);
-      return { key: certificate.publicKey, certificate };
-    },
-    () => ({ key: describe(createPublicKey({ key: source, format, type: 'spki' })) }),
-    () => ({ key: describe(createPublicKey({ key: source, format, type: 'pkcs1' })) }),
-  ]);
+function wrongType(what: string): XmlSealError {
+  return invalidArgument(`A key or certificate must be a string, bytes, a JWK, a KeyObject or a CryptoKey, not ${what}.`);
+}
+
+/** All that is in `input`. The same input again comes from a cache, without a promise. */
+export function contentsOf(input: KeyInput, passphrase?: string): Awaitable<Contents> {
+  if (passphrase !== undefined && typeof passphrase !== 'string') throw invalidArgument('passphrase must be a string.');
+  const file = typeof input === 'string' ? input : asBytes(input);
+  if (file !== undefined) return fileContents(file, passphrase);
+  if (typeof input !== 'object' || input === null) throw wrongType(input === null ? 'null' : typeof input);
+  return fromObjects.get(input) ?? objectContents(input, passphrase);
+}
+
+/** The error for an input that lacks what is `needed`. */
+export function lacking({ fault, privateKeys, certificates, publicKeys, crls }: Contents, needed: string): XmlSealError {
+  if (fault) return fault;
+  const found = [
+    privateKeys.length > 0 && `a ${privateKeys[0].role} key`,
+    certificates.length > 0 && 'a certificate, which holds only a public key',
+    publicKeys.length > 0 && 'a public key',
+    crls.length > 0 && 'a revocation list (CRL)',
+  ].find(Boolean);
+  if (!found) return invalidKey(`This holds no key or certificate. Give ${needed}.`);
+  return new XmlSealError('ERR_KEY_UNSUITABLE', `This is ${found}. Give ${needed}.`);
+}
+
+/** The certificates in `input`: one or more. */
+export async function importCertificates(input: KeyInput, passphrase?: string): Promise<Certificate[]> {
+  const contents = await contentsOf(input, passphrase);
+  if (contents.certificates.length > 0) return [...contents.certificates];
+  throw lacking(contents, 'an X.509 certificate here');
+}
+
+/** The keys to verify with in `input`: one, or several if it is a bundle. */
+export async function importPublicKeys(input: KeyInput, passphrase?: string): Promise<readonly PublicKey[]> {
+  const found = contentsOf(input, passphrase);
+  const contents = found instanceof Contents ? found : await found;
+  if (contents.publicKeys.length > 0) return contents.publicKeys;
+  throw lacking(contents, 'a certificate or a public key');
+}
+
+async function chooseKey(keys: readonly Key[], wanted: readonly Certificate[]): Promise<Key> {
+  if (keys.length === 1 || (await Promise.all(keys.map((key) => isSameKey(key, keys[0])))).every(Boolean)) return keys[0];
+  for (const { publicKey } of wanted) {
+    for (const key of keys) if (await isSameKey(key, publicKey)) return key;
+  }
+  const message = `This holds ${keys.length} private keys. Give the certificate of the one to sign with, or that key alone.`;
+  throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
+}
+
+/**
+ * A private key, with the chain that came with it: its own certificate first. If none of the certificates is its own,
+ * they are returned as they are.
+ *
+ * @param wanted - certificates that say which key is meant, should there be several
+ */
+export async function importSigningKey(
+  input: KeyInput,
+  passphrase?: string,
+  wanted: readonly Certificate[] = [],
+): Promise<{ key: Key; certificates: readonly Certificate[] }> {
+  const contents = await contentsOf(input, passphrase);
+  const { privateKeys, certificates, fault } = contents;
+  if (privateKeys.length === 0 || fault?.code === 'ERR_KEY_PASSPHRASE') throw lacking(contents, 'the private key to sign with');
+  const key = await chooseKey(privateKeys, wanted);
+  const own = await certificateOf(key, certificates);
+  return { key, certificates: own ? withIssuers(own, certificates) : [...certificates] };
 }
 
 export async function importPrivateKey(input: KeyInput, passphrase?: string): Promise<Key> {
-  const text = textOf(input);
-  if (text === undefined) {
-    const load = (): KeyObject => keyObjectOf(input) ?? createPrivateKey({ key: input as NodeJwk, format: 'jwk' });
-    return firstThatLoads('a private key', [() => describe(load())]);
-  }
-  const isPem = blocksOf(text).length > 0;
-  const source = {
-    key: isPem ? text : derOf(text),
-    format: isPem ? 'pem' : 'der',
-    passphrase: passphrase ?? '',
-  } as const;
-  const attempts = (['pkcs8', 'pkcs1', 'sec1'] as const).map(
-    (type) => () => describe(createPrivateKey({ ...source, type })),
-  );
-  return firstThatLoads('a private key', [
-    ...attempts,
-    () => {
-      if (!text.includes('ENCRYPTED')) throw new Error('not encrypted');
-      throw new XmlSealError(
-        'ERR_KEY_PASSPHRASE',
-        'The private key is encrypted, and the passphrase is missing or wrong.',
-      );
-    },
-  ]);
+  return (await importSigningKey(input, passphrase)).key;
 }
 
+/** A string is taken as UTF-8, and bytes as they are. */
 export async function importHmacKey(input: KeyInput): Promise<Key> {
   const secret = typeof input === 'string' ? utf8Bytes(input) : asBytes(input);
-  const handle = secret ? createSecretKey(secret) : keyObjectOf(input);
-  // A public key is known to all, so anyone could make an HMAC with it.
-  if (handle?.type !== 'secret' || !handle.symmetricKeySize || textOf(input)?.includes('-----BEGIN ')) {
-    throw new XmlSealError('ERR_KEY_UNSUITABLE', 'An HMAC key must be secret bytes: not empty, and not a PEM key.');
-  }
-  return describe(handle);
+  if (secret) return readSecretKey(checkSecret(secret));
+  const [key] = (await contentsOf(input)).privateKeys;
+  if (key?.type !== 'hmac') throw notASecret();
+  return key;
 }

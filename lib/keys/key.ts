@@ -1,5 +1,6 @@
 import type { Curve } from '../algorithms/curves';
 import type { KeyType } from '../algorithms/signatures';
+import { XmlSealError } from '../errors';
 
 /** A key as providers see it: what kind it is, and a handle that only some of them understand. */
 export interface Key {
@@ -12,8 +13,27 @@ export interface Key {
   readonly curve?: Curve;
   /** The public half, as a DER SubjectPublicKeyInfo. */
   readonly spki?: Uint8Array;
-  /** A KeyObject, a CryptoKey, or an object of the provider that holds the key. */
+  /** Whether an RSA key is marked as being for RSASSA-PSS alone. */
+  readonly pssOnly?: boolean;
+  /** A KeyObject, a CryptoKey, the key's bytes where there is no node:crypto, or an object of the key's provider. */
   readonly handle: unknown;
+  /** The CryptoKey that it was given as. If that cannot be exported, it is the handle too. */
+  readonly cryptoKey?: CryptoKey;
+}
+
+/** What kind of key it is. */
+export type KeyFacts = Pick<Key, 'type' | 'bits' | 'orderLength' | 'curve' | 'pssOnly'>;
+
+/** A key in the form that WebCrypto imports. */
+export interface KeyBytes {
+  readonly format: 'pkcs8' | 'spki' | 'raw';
+  readonly bytes: Uint8Array<ArrayBuffer>;
+}
+
+/** A public key, with the certificate that it came in. */
+export interface PublicKey {
+  readonly key: Key;
+  readonly certificate?: Certificate;
 }
 
 /** An X.509 certificate. */
@@ -30,6 +50,20 @@ export interface Certificate {
   /** The SHA-256 of `der`, as pairs of hexadecimal digits between colons. */
   readonly fingerprint: string;
   readonly publicKey: Key;
+}
+
+export function curveFacts(curve: Curve): KeyFacts {
+  return { type: 'ec', bits: curve.bits, orderLength: Math.ceil(curve.bits / 8), curve };
+}
+
+export function edwardsFacts(type: 'ed25519' | 'ed448'): KeyFacts {
+  return { type, bits: type === 'ed448' ? 456 : 256 };
+}
+
+/** @param what - completes "A key of", as "the type x25519" does */
+export function unsuitableKey(what: string): XmlSealError {
+  const advice = 'Use RSA, DSA, Ed25519, Ed448, or EC on a NIST, brainpool or secp256k1 curve.';
+  return new XmlSealError('ERR_KEY_UNSUITABLE', `A key of ${what} cannot be used for XML signatures. ${advice}`);
 }
 
 const NAMES = { rsa: 'RSA', dsa: 'DSA', ec: 'EC', ed25519: 'Ed25519', ed448: 'Ed448', hmac: 'HMAC' };

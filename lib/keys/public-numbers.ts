@@ -1,4 +1,5 @@
-import { stripLeadingZeros } from '../runtime/bytes';
+import type { Asn1 as Element } from './asn1';
+import { Tag } from './formats/shape';
 
 /** The numbers in a SubjectPublicKeyInfo, big-endian and unsigned. */
 export interface PublicNumbers {
@@ -11,17 +12,12 @@ export interface PublicNumbers {
 }
 
 export async function publicNumbers(spki: Uint8Array, hasIntegers: boolean): Promise<PublicNumbers> {
-  const asn1 = await import('asn1js');
-  const children = (block: unknown): unknown[] => (block instanceof asn1.Sequence ? block.valueBlock.value : [block]);
-  const integers = (block: unknown): Uint8Array[] =>
-    children(block).flatMap((child) =>
-      child instanceof asn1.Integer ? [stripLeadingZeros(child.valueBlock.valueHexView)] : [],
+  const { Asn1 } = await import('./asn1');
+  const integers = (element: Element | undefined): Uint8Array[] =>
+    (element?.tag === Tag.Sequence ? element.items() : [element]).flatMap((child) =>
+      child?.tag === Tag.Integer ? [child.unsigned()] : [],
     );
-  const [algorithm, bits] = children(asn1.fromBER(spki).result);
-  const raw = bits instanceof asn1.BitString ? bits.valueBlock.valueHexView : new Uint8Array(0);
-  return {
-    key: hasIntegers ? integers(asn1.fromBER(raw).result) : [],
-    parameters: integers(children(algorithm)[1]),
-    raw,
-  };
+  const [algorithm, bits] = Asn1.read(spki).items(2);
+  const raw = bits.bits();
+  return { key: hasIntegers ? integers(Asn1.read(raw)) : [], parameters: integers(algorithm.algorithm().parameters), raw };
 }

@@ -32,6 +32,8 @@ export type Kind =
   | 'PKCS7'
   | 'PKCS12';
 
+export const isPrivateKind = (kind: Kind): kind is PrivateKeyKind => /^(|RSA |EC |DSA )PRIVATE KEY$/.test(kind);
+
 /** The tags of a sequence's fields in hexadecimal. Those of a leading sequence's own fields follow it in brackets. */
 const SHAPES: readonly (readonly [RegExp, Kind])[] = [
   [/^30\((a0 )?02 30 30 30 30 30.*\) 30 03$/, 'CERTIFICATE'],

@@ -1,0 +1,55 @@
+// JSON Web Keys and key sets: RFC 7517, RFC 7518 §6 and RFC 8037.
+
+import { CURVES } from '../../algorithms/curves';
+import { excerpt } from '../../errors';
+import { unsuitableKey } from '../key';
+import { ecPkcs8, ecPoint, ecSpki, edwardsPkcs8, edwardsSpki, padded, rsaPkcs8, rsaSpki } from './spki';
+import { invalidKey, looseBase64, type Piece, secretMisplaced } from './text';
+
+type Jwk = Readonly<Record<string, unknown>>;
+
+const RSA_MEMBERS = ['n', 'e', 'd', 'p', 'q', 'dp', 'dq', 'qi'];
+
+function decode(value: unknown, name: string): Uint8Array {
+  const bytes = typeof value === 'string' ? looseBase64(value) : undefined;
+  if (bytes?.length) return bytes;
+  throw invalidKey(`The JWK's "${name}" is ${value === undefined ? 'missing' : 'not base64url'}. Export the key again.`);
+}
+
+function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
+  const member = (name: string): Uint8Array => decode(jwk[name], name);
+  const [kty, crv] = [String(jwk.kty), String(jwk.crv)];
+  if (kty === 'oct') throw secretMisplaced();
+  if (kty === 'RSA') return isPrivate ? rsaPkcs8(RSA_MEMBERS.map(member)) : rsaSpki(member('n'), member('e'));
+  if (kty === 'OKP' && (crv === 'Ed25519' || crv === 'Ed448')) {
+    const type = crv === 'Ed448' ? 'ed448' : 'ed25519';
+    return isPrivate ? edwardsPkcs8(type, member('d')) : edwardsSpki(type, member('x'));
+  }
+  const curve = kty === 'EC' ? CURVES.find(({ name }) => name === crv) : undefined;
+  if (!curve) throw unsuitableKey(excerpt(kty === 'EC' || kty === 'OKP' ? `the curve ${crv}` : `the type ${kty}`, 40));
+  const point = ecPoint(curve, member('x'), member('y'));
+  return isPrivate ? ecPkcs8(curve.oid, padded(curve, member('d')), point) : ecSpki(curve.oid, point);
+}
+
+/** The key, then any certificates of its `x5c`. */
+export function readJwk(jwk: Jwk): Piece[] {
+  const isPrivate = jwk.d !== undefined;
+  const chain: unknown[] = Array.isArray(jwk.x5c) ? jwk.x5c : [];
+  return [
+    { kind: isPrivate ? 'PRIVATE KEY' : 'PUBLIC KEY', der: keyDer(jwk, isPrivate) },
+    ...chain.map((text): Piece => ({ kind: 'CERTIFICATE', der: decode(text, 'x5c'), onlyVouches: true })),
+  ];
+}
+
+export function readJwkText(text: string): Piece[] {
+  let json: Jwk;
+  try {
+    json = JSON.parse(text) as Jwk;
+  } catch {
+    // The parser's own message would quote the key.
+    throw invalidKey('The JWK is not well-formed JSON. Copy it again from its source.');
+  }
+  if (!Array.isArray(json.keys)) return readJwk(json);
+  const forSigning = (json.keys as (Jwk | null)[]).filter((jwk): jwk is Jwk => !!jwk?.kty && jwk.use !== 'enc');
+  return forSigning.flatMap(readJwk);
+}

@@ -1,0 +1,64 @@
+// PKCS#12 (RFC 7292): the .pfx and .p12 files of Windows, Java and OpenSSL.
+
+import { Asn1 } from '../asn1';
+import { decrypt, decryptPkcs8, macFits, type Password } from './decrypt';
+import { Tag } from './shape';
+import { invalidKey, type Piece } from './text';
+
+const DATA = '1.2.840.113549.1.7.1';
+const ENCRYPTED_DATA = '1.2.840.113549.1.7.6';
+const X509_CERTIFICATE = '1.2.840.113549.1.9.22.1';
+const BAG = '1.2.840.113549.1.12.10.1';
+const Bag = { Key: `${BAG}.1`, ShroudedKey: `${BAG}.2`, Certificate: `${BAG}.3`, Bags: `${BAG}.6` };
+
+/** A ContentInfo, a bag and a certificate in one are each a type and a `[0]`. */
+function typed(element: Asn1): { type: string; value: Asn1 } {
+  const [type, value] = element.items(2);
+  return { type: type.oid(), value: value.explicit(0) };
+}
+
+async function openSafe(contentInfo: Asn1, password: Password): Promise<Uint8Array | undefined> {
+  const { type, value } = typed(contentInfo);
+  if (type === DATA) return value.octets();
+  if (type !== ENCRYPTED_DATA) {
+    throw invalidKey('This PKCS#12 file is protected by a public key. Export it with a password instead.');
+  }
+  const [, algorithm, content] = value.items(2)[1].items(3);
+  return decrypt(algorithm, content.octets(Tag.Implicit), password);
+}
+
+/** Adds to `pieces`. False for a wrong password. */
+async function readBags(bags: Asn1, password: Password, pieces: Piece[]): Promise<boolean> {
+  for (const { type, value } of bags.items().map(typed)) {
+    if (type === Bag.Key || type === Bag.ShroudedKey) {
+      const der = type === Bag.Key ? value.encoded : await decryptPkcs8(value.encoded, password);
+      if (!der) return false;
+      pieces.push({ kind: 'PRIVATE KEY', der });
+    } else if (type === Bag.Certificate) {
+      const certificate = typed(value);
+      if (certificate.type === X509_CERTIFICATE) pieces.push({ kind: 'CERTIFICATE', der: certificate.value.octets() });
+    } else if (type === Bag.Bags && !(await readBags(value, password, pieces))) return false;
+  }
+  return true;
+}
+
+async function readSafes(content: Uint8Array, password: Password): Promise<Piece[] | undefined> {
+  const pieces: Piece[] = [];
+  for (const safe of Asn1.read(content).items()) {
+    const bags = await openSafe(safe, password);
+    if (!bags || !(await readBags(Asn1.read(bags), password, pieces))) return undefined;
+  }
+  return pieces;
+}
+
+/** The keys and certificates in the file. Undefined if the passphrase does not open it. */
+export async function readPkcs12(der: Uint8Array, passphrase: string): Promise<Piece[] | undefined> {
+  const [, authenticatedSafe, macData]: (Asn1 | undefined)[] = Asn1.read(der).items(2);
+  const content = typed(authenticatedSafe as Asn1).value.octets();
+  // A file with no password opens whatever was given, since one variable may hold the passphrase of another file.
+  for (const password of new Set([passphrase, '', null])) {
+    const pieces = macData && macFits(macData, content, password) === false ? undefined : await readSafes(content, password);
+    if (pieces) return pieces;
+  }
+  return undefined;
+}

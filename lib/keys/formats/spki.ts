@@ -1,0 +1,107 @@
+// SubjectPublicKeyInfo (RFC 5280) and PrivateKeyInfo (PKCS#8): written from a key's numbers, and read.
+
+import { CURVES, type Curve } from '../../algorithms/curves';
+import { concatBytes, toBigInt } from '../../runtime/bytes';
+import { Asn1, bits, type Block, encode, explicit, integer, nothing, octets, oid, sequence } from '../asn1';
+import { curveFacts, edwardsFacts, type KeyFacts, unsuitableKey } from '../key';
+import { type PrivateKeyKind, Tag } from './shape';
+
+export const KeyOid = {
+  rsa: '1.2.840.113549.1.1.1',
+  pss: '1.2.840.113549.1.1.10',
+  dsa: '1.2.840.10040.4.1',
+  ec: '1.2.840.10045.2.1',
+  ed25519: '1.3.101.112',
+  ed448: '1.3.101.113',
+} as const;
+
+type Numbers = readonly Uint8Array[];
+export type Edwards = 'ed25519' | 'ed448';
+
+const integers = (numbers: Numbers): Block => sequence(...numbers.map(integer));
+const rsaAlgorithm = (): Block => sequence(oid(KeyOid.rsa), nothing());
+const dsaAlgorithm = (pqg: Numbers): Block => sequence(oid(KeyOid.dsa), integers(pqg));
+const ecAlgorithm = (curve: string): Block => sequence(oid(KeyOid.ec), oid(curve));
+const spki = (algorithm: Block, key: Uint8Array): Uint8Array => encode(sequence(algorithm, bits(key)));
+const pkcs8 = (algorithm: Block, key: Block): Uint8Array => encode(sequence(integer(0), algorithm, octets(encode(key))));
+
+export const rsaSpki = (n: Uint8Array, e: Uint8Array): Uint8Array => pkcs1Spki(encode(integers([n, e])));
+export const pkcs1Spki = (rsaPublicKey: Uint8Array): Uint8Array => spki(rsaAlgorithm(), rsaPublicKey);
+export const dsaSpki = (pqg: Numbers, y: Uint8Array): Uint8Array => spki(dsaAlgorithm(pqg), encode(integer(y)));
+export const ecSpki = (curve: string, point: Uint8Array): Uint8Array => spki(ecAlgorithm(curve), point);
+export const edwardsSpki = (type: Edwards, key: Uint8Array): Uint8Array => spki(sequence(oid(KeyOid[type])), key);
+
+/** @param numbers - n, e, d, p, q, dp, dq and qi */
+export const rsaPkcs8 = (numbers: Numbers): Uint8Array => pkcs8(rsaAlgorithm(), integers([Uint8Array.of(), ...numbers]));
+export const dsaPkcs8 = (pqg: Numbers, x: Uint8Array): Uint8Array => pkcs8(dsaAlgorithm(pqg), integer(x));
+export const edwardsPkcs8 = (type: Edwards, seed: Uint8Array): Uint8Array =>
+  pkcs8(sequence(oid(KeyOid[type])), octets(seed));
+
+export function ecPkcs8(curve: string, d: Uint8Array, point: Uint8Array | undefined): Uint8Array {
+  return pkcs8(ecAlgorithm(curve), sequence(integer(1), octets(d), ...(point ? [explicit(1, bits(point))] : [])));
+}
+
+/** SEC 1 §2.3.3, uncompressed. Some writers of JWK and XML drop a coordinate's leading zeros. */
+export function ecPoint(curve: Curve, x: Uint8Array, y: Uint8Array): Uint8Array {
+  return concatBytes([Uint8Array.of(4), padded(curve, x), padded(curve, y)]);
+}
+
+export function padded({ bits }: Curve, number: Uint8Array): Uint8Array {
+  const length = Math.ceil(bits / 8);
+  return concatBytes([new Uint8Array(Math.max(0, length - number.length)), number]);
+}
+
+const bitLength = (number: Asn1): number => toBigInt(number.unsigned()).toString(2).length;
+
+export function curveByOid(id: string): Curve {
+  const curve = CURVES.find((row) => row.oid === id);
+  if (curve) return curve;
+  throw unsuitableKey(`the curve ${id}`);
+}
+
+export function describeSpki(der: Uint8Array): KeyFacts {
+  const [algorithm, key] = Asn1.read(der).items(2);
+  return describeAlgorithm(algorithm, () => Asn1.read(key.bits()).items(2)[0]);
+}
+
+function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {
+  const { oid: id, parameters } = algorithm.algorithm();
+  if (id === KeyOid.rsa) return { type: 'rsa', bits: bitLength(modulus()) };
+  if (id === KeyOid.pss) return { type: 'rsa', bits: bitLength(modulus()), pssOnly: true };
+  if (id === KeyOid.ed25519) return edwardsFacts('ed25519');
+  if (id === KeyOid.ed448) return edwardsFacts('ed448');
+  if (id === KeyOid.ec && parameters?.tag === Tag.Oid) return curveFacts(curveByOid(parameters.oid()));
+  if (id !== KeyOid.dsa || !parameters) throw unsuitableKey(id === KeyOid.ec ? 'an unnamed curve' : `the type ${id}`);
+  const [p, q] = parameters.items(3);
+  return { type: 'dsa', bits: bitLength(p), orderLength: q.unsigned().length };
+}
+
+const field = (fields: readonly Asn1[], number: number): Asn1 | undefined =>
+  fields.find(({ tag }) => tag === Tag.Explicit + number)?.explicit(number);
+
+/** A private key as PKCS#8, with its public half if the file shows it. */
+export function readPrivateKey(
+  kind: PrivateKeyKind,
+  der: Uint8Array,
+): { facts: KeyFacts; pkcs8: Uint8Array; spki: Uint8Array | undefined } {
+  const fields = Asn1.read(der).items(2);
+  const numbers = (): Uint8Array[] => fields.slice(1, 9).map((number) => number.unsigned());
+  if (kind === 'RSA PRIVATE KEY') return readPrivateKey('PRIVATE KEY', rsaPkcs8(numbers()));
+  if (kind === 'DSA PRIVATE KEY') {
+    const [p, q, g, y, x] = numbers();
+    return { ...readPrivateKey('PRIVATE KEY', dsaPkcs8([p, q, g], x)), spki: dsaSpki([p, q, g], y) };
+  }
+  if (kind === 'EC PRIVATE KEY') {
+    const curve = field(fields, 0);
+    if (curve?.tag !== Tag.Oid) throw unsuitableKey('an unnamed curve');
+    return readPrivateKey('PRIVATE KEY', ecPkcs8(curve.oid(), fields[1].octets(), field(fields, 1)?.bits()));
+  }
+  const [, algorithm, content] = fields;
+  const key = Asn1.read(content.octets());
+  const facts = describeAlgorithm(algorithm, () => key.items(9)[1]);
+  const point = facts.curve && field(key.items(2), 1)?.bits();
+  const rsa = facts.type === 'rsa' ? encode(sequence(key.items()[1].block, key.items()[2].block)) : undefined;
+  const half = point ?? rsa;
+  // Attributes, such as Windows adds, and the public key of RFC 5958 are more than some browsers take.
+  return { facts, pkcs8: pkcs8(algorithm.block, key.block), spki: half && spki(algorithm.block, half) };
+}

@@ -1,0 +1,88 @@
+// Keys and certificates through node:crypto. native.web.ts does the same everywhere else.
+
+import { Buffer } from 'node:buffer';
+import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { types } from 'node:util';
+import { CURVES } from '../algorithms/curves';
+import type { Awaitable } from '../runtime/types';
+import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
+import { toPem } from './formats/text';
+import { type Certificate, curveFacts, edwardsFacts, type Key, type KeyBytes, type KeyFacts, unsuitableKey } from './key';
+
+const view = (bytes: Uint8Array): Buffer =>
+  Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** One character for each byte. */
+export const binaryText = (bytes: Uint8Array): string => view(bytes).toString('latin1');
+
+function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }: KeyObject): KeyFacts {
+  const { modulusLength: bits = 0, divisorLength = 0, namedCurve } = details;
+  if (type === 'rsa') return { type, bits };
+  if (type === 'rsa-pss') return { type: 'rsa', bits, pssOnly: true };
+  if (type === 'dsa') return { type, bits, orderLength: Math.ceil(divisorLength / 8) };
+  if (type === 'ed25519' || type === 'ed448') return edwardsFacts(type);
+  const curve = CURVES.find((row) => row.opensslName === namedCurve);
+  if (curve) return curveFacts(curve);
+  throw unsuitableKey(namedCurve ? `the curve ${namedCurve}` : type ? `the type ${type}` : 'an unknown type');
+}
+
+function describe(handle: KeyObject): Key {
+  const role = handle.type;
+  if (role === 'secret') return Object.freeze({ type: 'hmac', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
+  // The export comes first because it throws on a malformed point, where asking for the details would abort.
+  const spki = (role === 'public' ? handle : createPublicKey(handle)).export({ format: 'der', type: 'spki' });
+  return Object.freeze({ ...factsOf(handle), role, spki, handle });
+}
+
+/** The key in one of the platform's own key objects, other than a CryptoKey. */
+export function readKeyObject(input: object): Key | undefined {
+  return types.isKeyObject(input) ? describe(input) : undefined;
+}
+
+export function readSecretKey(secret: Uint8Array): Key {
+  return describe(createSecretKey(secret));
+}
+
+export function readPublicKey(kind: PublicKeyKind, der: Uint8Array): Awaitable<Key> {
+  return describe(createPublicKey({ key: view(der), format: 'der', type: kind === 'PUBLIC KEY' ? 'spki' : 'pkcs1' }));
+}
+
+export function readPrivateKey(kind: PrivateKeyKind, der: Uint8Array): Awaitable<Key> {
+  return describe(createPrivateKey(toPem(kind, der)));
+}
+
+/** Undefined if the platform cannot, for a wrong passphrase or a cipher that it lacks. */
+export function readEncryptedKey(pem: string, passphrase: string): Key | undefined {
+  let handle;
+  try {
+    handle = createPrivateKey({ key: pem, passphrase });
+  } catch {
+    return undefined;
+  }
+  return describe(handle);
+}
+
+export function readCertificate(der: Uint8Array): Awaitable<Certificate> {
+  // As PEM, since node:crypto would take any PEM that is embedded in the DER for the certificate.
+  const x509 = new X509Certificate(toPem('CERTIFICATE', der));
+  const name = (lines = ''): string => lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
+  return Object.freeze({
+    der: x509.raw,
+    pem: x509.toString(),
+    subject: name(x509.subject),
+    issuer: name(x509.issuer),
+    serialNumber: x509.serialNumber.replace(/\w+/, (hex) => BigInt(`0x${hex}`).toString()),
+    notBefore: new Date(x509.validFrom),
+    notAfter: new Date(x509.validTo),
+    fingerprint: x509.fingerprint256,
+    publicKey: describe(x509.publicKey),
+  });
+}
+
+/** Undefined for a key that is held elsewhere. */
+export function exportKey({ handle }: Key): KeyBytes | undefined {
+  if (!types.isKeyObject(handle)) return undefined;
+  if (handle.type === 'secret') return { format: 'raw', bytes: new Uint8Array(handle.export()) };
+  const format = handle.type === 'private' ? 'pkcs8' : 'spki';
+  return { format, bytes: new Uint8Array(handle.export({ format: 'der', type: format })) };
+}
