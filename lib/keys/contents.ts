@@ -54,7 +54,8 @@ async function add(contents: Contents, piece: Piece | LockedPem, passphrase: str
     case 'X509 CRL':
       return void contents.crls.push(der);
     case 'CERTIFICATE REQUEST': {
-      const message = 'This is a certificate request (CSR). Give the key, or the certificate that the CA issued for it.';
+      const message =
+        'This is a certificate request (CSR). Give the key, or the certificate that the CA issued for it.';
       throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
     }
     case 'PKCS7':

@@ -58,7 +58,10 @@ async function pairContents(privateKey: KeyInput, publicKey: KeyInput, passphras
 }
 
 async function objectContents(input: object, passphrase: string | undefined): Promise<Contents> {
-  const key = await orInvalid('The key', () => readKeyObject(input) ?? (isCryptoKey(input) ? readCryptoKey(input) : undefined));
+  const key = await orInvalid(
+    'The key',
+    () => readKeyObject(input) ?? (isCryptoKey(input) ? readCryptoKey(input) : undefined),
+  );
   if (key) {
     const contents = await keyContents(key);
     fromObjects.set(input, contents);
@@ -82,7 +85,9 @@ async function objectContents(input: object, passphrase: string | undefined): Pr
 }
 
 function wrongType(what: string): XmlSealError {
-  return invalidArgument(`A key or certificate must be a string, bytes, a JWK, a KeyObject or a CryptoKey, not ${what}.`);
+  return invalidArgument(
+    `A key or certificate must be a string, bytes, a JWK, a KeyObject or a CryptoKey, not ${what}.`,
+  );
 }
 
 /** All that is in `input`. The same input again comes from a cache, without a promise. */
@@ -95,7 +100,10 @@ export function contentsOf(input: KeyInput, passphrase?: string): Awaitable<Cont
 }
 
 /** The error for an input that lacks what is `needed`. */
-export function lacking({ fault, privateKeys, certificates, publicKeys, crls }: Contents, needed: string): XmlSealError {
+export function lacking(
+  { fault, privateKeys, certificates, publicKeys, crls }: Contents,
+  needed: string,
+): XmlSealError {
   if (fault) return fault;
   const found = [
     privateKeys.length > 0 && `a ${privateKeys[0].role} key`,
@@ -123,7 +131,8 @@ export async function importPublicKeys(input: KeyInput, passphrase?: string): Pr
 }
 
 async function chooseKey(keys: readonly Key[], wanted: readonly Certificate[]): Promise<Key> {
-  if (keys.length === 1 || (await Promise.all(keys.map((key) => isSameKey(key, keys[0])))).every(Boolean)) return keys[0];
+  if (keys.length === 1 || (await Promise.all(keys.map((key) => isSameKey(key, keys[0])))).every(Boolean))
+    return keys[0];
   for (const { publicKey } of wanted) {
     for (const key of keys) if (await isSameKey(key, publicKey)) return key;
   }
@@ -144,7 +153,8 @@ export async function importSigningKey(
 ): Promise<{ key: Key; certificates: readonly Certificate[] }> {
   const contents = await contentsOf(input, passphrase);
   const { privateKeys, certificates, fault } = contents;
-  if (privateKeys.length === 0 || fault?.code === 'ERR_KEY_PASSPHRASE') throw lacking(contents, 'the private key to sign with');
+  if (privateKeys.length === 0 || fault?.code === 'ERR_KEY_PASSPHRASE')
+    throw lacking(contents, 'the private key to sign with');
   const key = await chooseKey(privateKeys, wanted);
   const own = await certificateOf(key, certificates);
   return { key, certificates: own ? withIssuers(own, certificates) : [...certificates] };

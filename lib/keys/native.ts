@@ -7,7 +7,15 @@ import { CURVES } from '../algorithms/curves';
 import type { Awaitable } from '../runtime/types';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
-import { type Certificate, curveFacts, edwardsFacts, type Key, type KeyBytes, type KeyFacts, unsuitableKey } from './key';
+import {
+  type Certificate,
+  curveFacts,
+  edwardsFacts,
+  type Key,
+  type KeyBytes,
+  type KeyFacts,
+  unsuitableKey,
+} from './key';
 
 const view = (bytes: Uint8Array): Buffer =>
   Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

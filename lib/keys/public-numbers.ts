@@ -19,5 +19,9 @@ export async function publicNumbers(spki: Uint8Array, hasIntegers: boolean): Pro
     );
   const [algorithm, bits] = Asn1.read(spki).items(2);
   const raw = bits.bits();
-  return { key: hasIntegers ? integers(Asn1.read(raw)) : [], parameters: integers(algorithm.algorithm().parameters), raw };
+  return {
+    key: hasIntegers ? integers(Asn1.read(raw)) : [],
+    parameters: integers(algorithm.algorithm().parameters),
+    raw,
+  };
 }

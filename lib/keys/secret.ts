@@ -7,7 +7,8 @@ import { binaryText } from './native';
 
 /** The shortest public key that names its type, Ed25519's, has 44 bytes. */
 const SHORTEST_KEY = 44;
-const KEY_TEXT = /---\s?BEGIN[\s+]|KeyValue\b|X509Certificate|(ssh|ecdsa)-[\w-]{1,30} AAAA|kty["']?\s*:\s*["'](RSA|EC|OKP)/;
+const KEY_TEXT =
+  /---\s?BEGIN[\s+]|KeyValue\b|X509Certificate|(ssh|ecdsa)-[\w-]{1,30} AAAA|kty["']?\s*:\s*["'](RSA|EC|OKP)/;
 
 function isKeyFile(secret: Uint8Array): boolean {
   if (secret.length < SHORTEST_KEY) return false;
@@ -24,12 +25,18 @@ function isKeyFile(secret: Uint8Array): boolean {
 
 export function notASecret(): XmlSealError {
   const advice = 'An HMAC key must be secret bytes. To verify with a public key or certificate, pass it in keys.';
-  return new XmlSealError('ERR_KEY_UNSUITABLE', `This is a certificate or part of a key pair, not an HMAC key. ${advice}`);
+  return new XmlSealError(
+    'ERR_KEY_UNSUITABLE',
+    `This is a certificate or part of a key pair, not an HMAC key. ${advice}`,
+  );
 }
 
 export function checkSecret(secret: Uint8Array): Uint8Array {
   if (secret.length === 0) {
-    throw new XmlSealError('ERR_KEY_UNSUITABLE', 'The HMAC key is empty. Check the file or variable that it comes from.');
+    throw new XmlSealError(
+      'ERR_KEY_UNSUITABLE',
+      'The HMAC key is empty. Check the file or variable that it comes from.',
+    );
   }
   if (isKeyFile(secret)) throw notASecret();
   return secret;

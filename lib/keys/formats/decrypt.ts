@@ -67,7 +67,9 @@ const bytesOf = (binary: string): Bytes => Uint8Array.from(binary, (char) => cha
 const utf8 = (password: Password): Bytes => new TextEncoder().encode(password ?? '');
 
 function unsupported(scheme: string): XmlSealError {
-  return invalidKey(`The file is protected with ${excerpt(scheme, 60)}, which is not supported. Export it with AES-CBC.`);
+  return invalidKey(
+    `The file is protected with ${excerpt(scheme, 60)}, which is not supported. Export it with AES-CBC.`,
+  );
 }
 
 function known<T>(table: ReadonlyMap<string, T>, id: string): T {
@@ -107,7 +109,14 @@ function run(cipher: Cipher, key: string, iv: string, data: Uint8Array): Uint8Ar
   }
 }
 
-function pkcs12Key(password: Password, salt: Asn1, count: number, purpose: Purpose, length: number, hash: Hash): string {
+function pkcs12Key(
+  password: Password,
+  salt: Asn1,
+  count: number,
+  purpose: Purpose,
+  length: number,
+  hash: Hash,
+): string {
   const saltBuffer = forge.util.createBuffer(latin1Text(salt.octets()));
   return forge.pbe.generatePkcs12Key(password, saltBuffer, purpose, count, length, hash).getBytes();
 }
@@ -127,7 +136,10 @@ async function pbes2Key(derivation: Asn1, password: Password, length: number): P
   const hash = prf ? known(PRF_HASHES, prf.algorithm().oid) : 'SHA-1';
   const iterations = iterationsOf(cost);
   if (hash === 'SHA-224') {
-    const [{ pbkdf2 }, { sha224 }] = await Promise.all([import('@noble/hashes/pbkdf2.js'), import('@noble/hashes/sha2.js')]);
+    const [{ pbkdf2 }, { sha224 }] = await Promise.all([
+      import('@noble/hashes/pbkdf2.js'),
+      import('@noble/hashes/sha2.js'),
+    ]);
     return pbkdf2(sha224, utf8(password), salt, { c: iterations, dkLen: length });
   }
   // HMAC pads its key with zeros, so one zero stands for the empty key that some platforms refuse.
@@ -168,7 +180,12 @@ export function decryptPkcs8(der: Uint8Array, password: Password): Promise<Uint8
 export function decryptPem({ cipher: name, iv: hex, der }: LockedPem, passphrase: string): Uint8Array | undefined {
   const cipher = known(CIPHERS, name);
   const iv = latin1Text(fromHex(hex) ?? new Uint8Array(0));
-  return run(cipher, forge.pbe.opensslDeriveBytes(latin1Text(utf8(passphrase)), iv.slice(0, 8), cipher.keyLength), iv, der);
+  return run(
+    cipher,
+    forge.pbe.opensslDeriveBytes(latin1Text(utf8(passphrase)), iv.slice(0, 8), cipher.keyLength),
+    iv,
+    der,
+  );
 }
 
 /** Whether a PKCS#12 MacData fits. Undefined if it is of a kind that cannot be checked here. */

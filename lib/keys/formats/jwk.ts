@@ -13,7 +13,9 @@ const RSA_MEMBERS = ['n', 'e', 'd', 'p', 'q', 'dp', 'dq', 'qi'];
 function decode(value: unknown, name: string): Uint8Array {
   const bytes = typeof value === 'string' ? looseBase64(value) : undefined;
   if (bytes?.length) return bytes;
-  throw invalidKey(`The JWK's "${name}" is ${value === undefined ? 'missing' : 'not base64url'}. Export the key again.`);
+  throw invalidKey(
+    `The JWK's "${name}" is ${value === undefined ? 'missing' : 'not base64url'}. Export the key again.`,
+  );
 }
 
 function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {

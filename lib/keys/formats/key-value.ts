@@ -62,7 +62,9 @@ export function readKeyValueText(text: string): Piece[] {
     tree = parse(text, { limits: resolveLimits(undefined), allowDtd: false, watch });
   } catch (error) {
     const line = (error as { line?: number }).line;
-    throw invalidKey(`The key starts like XML, but is not well-formed${line ? ` on line ${line}` : ''}. Export it again.`);
+    throw invalidKey(
+      `The key starts like XML, but is not well-formed${line ? ` on line ${line}` : ''}. Export it again.`,
+    );
   }
   const name = localName(tree, tree.root);
   const piece = readKeyValue(tree, (name === 'KeyValue' ? tree.children(tree.root)[0] : undefined) ?? tree.root);

@@ -57,7 +57,8 @@ export async function readPkcs12(der: Uint8Array, passphrase: string): Promise<P
   const content = typed(authenticatedSafe as Asn1).value.octets();
   // A file with no password opens whatever was given, since one variable may hold the passphrase of another file.
   for (const password of new Set([passphrase, '', null])) {
-    const pieces = macData && macFits(macData, content, password) === false ? undefined : await readSafes(content, password);
+    const pieces =
+      macData && macFits(macData, content, password) === false ? undefined : await readSafes(content, password);
     if (pieces) return pieces;
   }
   return undefined;

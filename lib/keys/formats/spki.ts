@@ -23,7 +23,8 @@ const rsaAlgorithm = (): Block => sequence(oid(KeyOid.rsa), nothing());
 const dsaAlgorithm = (pqg: Numbers): Block => sequence(oid(KeyOid.dsa), integers(pqg));
 const ecAlgorithm = (curve: string): Block => sequence(oid(KeyOid.ec), oid(curve));
 const spki = (algorithm: Block, key: Uint8Array): Uint8Array => encode(sequence(algorithm, bits(key)));
-const pkcs8 = (algorithm: Block, key: Block): Uint8Array => encode(sequence(integer(0), algorithm, octets(encode(key))));
+const pkcs8 = (algorithm: Block, key: Block): Uint8Array =>
+  encode(sequence(integer(0), algorithm, octets(encode(key))));
 
 export const rsaSpki = (n: Uint8Array, e: Uint8Array): Uint8Array => pkcs1Spki(encode(integers([n, e])));
 export const pkcs1Spki = (rsaPublicKey: Uint8Array): Uint8Array => spki(rsaAlgorithm(), rsaPublicKey);
@@ -32,7 +33,8 @@ export const ecSpki = (curve: string, point: Uint8Array): Uint8Array => spki(ecA
 export const edwardsSpki = (type: Edwards, key: Uint8Array): Uint8Array => spki(sequence(oid(KeyOid[type])), key);
 
 /** @param numbers - n, e, d, p, q, dp, dq and qi */
-export const rsaPkcs8 = (numbers: Numbers): Uint8Array => pkcs8(rsaAlgorithm(), integers([Uint8Array.of(), ...numbers]));
+export const rsaPkcs8 = (numbers: Numbers): Uint8Array =>
+  pkcs8(rsaAlgorithm(), integers([Uint8Array.of(), ...numbers]));
 export const dsaPkcs8 = (pqg: Numbers, x: Uint8Array): Uint8Array => pkcs8(dsaAlgorithm(pqg), integer(x));
 export const edwardsPkcs8 = (type: Edwards, seed: Uint8Array): Uint8Array =>
   pkcs8(sequence(oid(KeyOid[type])), octets(seed));

@@ -23,13 +23,17 @@ export interface LockedPem {
 
 const BEGIN = /-{3,5} ?BEGIN\s+([A-Z][A-Z\d #]{0,40}?) ?-{3,5}/g;
 const END = /-{3,5} ?END\s/;
-const DEK_INFO = /^\s*Proc-Type:\s*4,ENCRYPTED\s*DEK-Info:\s*(?:((?:DES|RC2)[\w-]*),([\dA-F]{16})|([\w-]+),([\dA-F]{32}))/i;
+const DEK_INFO =
+  /^\s*Proc-Type:\s*4,ENCRYPTED\s*DEK-Info:\s*(?:((?:DES|RC2)[\w-]*),([\dA-F]{16})|([\w-]+),([\dA-F]{32}))/i;
 
 export const invalidKey = (message: string, cause?: unknown): XmlSealError =>
   new XmlSealError('ERR_KEY_INVALID', message, { cause });
 
 export const secretMisplaced = (): XmlSealError =>
-  new XmlSealError('ERR_KEY_UNSUITABLE', 'This is a secret key, which serves only for HMAC. To verify, pass it as hmacKey.');
+  new XmlSealError(
+    'ERR_KEY_UNSUITABLE',
+    'This is a secret key, which serves only for HMAC. To verify, pass it as hmacKey.',
+  );
 
 /**
  * All that matters in a key's text is ASCII. So dropping zeros and byte-order marks decodes UTF-16 and UTF-32, also
@@ -48,7 +52,12 @@ export function unescapeText(text: string): string {
 
 /** Base64 or base64url, with any quotes or quoting of a mail around its lines. */
 export function looseBase64(text: string): Uint8Array | undefined {
-  return fromBase64(text.replace(/["'`>]/g, '').replaceAll('-', '+').replaceAll('_', '/'));
+  return fromBase64(
+    text
+      .replace(/["'`>]/g, '')
+      .replaceAll('-', '+')
+      .replaceAll('_', '/'),
+  );
 }
 
 export function fromHex(text: string): Uint8Array | undefined {

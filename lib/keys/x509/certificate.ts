@@ -58,6 +58,8 @@ export function forbidsSigning(der: Uint8Array): boolean {
     const x509 = readX509(der);
     return x509.extensions.isCritical(Extension.KeyUsage) && !((keyUsageOf(x509) ?? 0) & Usage.DigitalSignature);
   } catch (cause) {
-    throw new XmlSealError('ERR_KEY_INVALID', "The certificate's extensions are malformed. Ask for a new one.", { cause });
+    throw new XmlSealError('ERR_KEY_INVALID', "The certificate's extensions are malformed. Ask for a new one.", {
+      cause,
+    });
   }
 }

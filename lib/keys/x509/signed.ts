@@ -66,7 +66,8 @@ export class Extensions {
   }
 }
 
-export const tagged = (fields: readonly Asn1[], tag: number): Asn1 | undefined => fields.find((field) => field.tag === tag);
+export const tagged = (fields: readonly Asn1[], tag: number): Asn1 | undefined =>
+  fields.find((field) => field.tag === tag);
 
 export const directoryName = (name: Name): GeneralName => ({ form: NameForm.Directory, value: nameKey(name) });
 
