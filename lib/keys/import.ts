@@ -172,3 +172,9 @@ export async function importHmacKey(input: KeyInput): Promise<Key> {
   if (key?.type !== 'hmac') throw notASecret();
   return key;
 }
+
+/** Says in an error which option or file held the key. */
+export function inOption(error: unknown, place: string): unknown {
+  if (!(error instanceof XmlSealError)) return error;
+  return new XmlSealError(error.code, `${place}: ${error.message}`, { cause: error.cause });
+}

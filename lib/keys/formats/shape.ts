@@ -6,6 +6,7 @@ export const enum Tag {
   BitString = 0x03,
   OctetString = 0x04,
   Oid = 0x06,
+  Enumerated = 0x0a,
   Utf8String = 0x0c,
   PrintableString = 0x13,
   Ia5String = 0x16,

@@ -6,6 +6,7 @@ export const Extension = {
   BasicConstraints: '2.5.29.19',
   CrlNumber: '2.5.29.20',
   ReasonCode: '2.5.29.21',
+  DeltaCrlIndicator: '2.5.29.27',
   IssuingDistributionPoint: '2.5.29.28',
   NameConstraints: '2.5.29.30',
   CrlDistributionPoints: '2.5.29.31',
