@@ -112,12 +112,14 @@ export class TrustedKeys {
     let outOfDate;
     for (const trusted of this.keys) {
       if (!(await holds(claim, trusted.key))) continue;
-      const fault = this.now === undefined ? undefined : trusted.certificate && validityFault(trusted.certificate, this.now);
+      const fault =
+        this.now === undefined ? undefined : trusted.certificate && validityFault(trusted.certificate, this.now);
       if (!fault) return trusted;
       // A renewed certificate of the same key may follow.
       outOfDate ??= fault;
     }
-    if (this.authorities && claim.algorithm.keyType !== 'hmac') return this.findCertified(claim, this.authorities, outOfDate);
+    if (this.authorities && claim.algorithm.keyType !== 'hmac')
+      return this.findCertified(claim, this.authorities, outOfDate);
     throw outOfDate ?? mismatch(claim, this.keys, 'given key');
   }
 
@@ -135,7 +137,12 @@ export class TrustedKeys {
       return { key: chain[0].publicKey, certificate: chain[0], given: chain[0].pem, chain };
     }
     if (outOfDate) throw outOfDate;
-    if (offered.length > 0) throw mismatch(claim, candidates.map(({ publicKey }) => ({ key: publicKey })), 'certificate');
+    if (offered.length > 0)
+      throw mismatch(
+        claim,
+        candidates.map(({ publicKey }) => ({ key: publicKey })),
+        'certificate',
+      );
     if (this.keys.length > 0) throw mismatch(claim, this.keys, 'given key');
     const advice = "Pass the signer's certificate in trust.intermediates, or pin it in keys.";
     const message = `${nameSignature(tree, syntax.element)} has no readable certificate in KeyInfo for a CA to vouch for.`;

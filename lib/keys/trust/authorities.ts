@@ -23,7 +23,9 @@ function optionsOf(trust: unknown): CertificateTrust {
   if (!isObject || 'der' in trust || 'raw' in trust || 'rawData' in trust) return { ca: trust as KeyInput };
   const unknown = Object.keys(trust).find((name) => !OPTIONS.includes(name));
   if (unknown === undefined) return trust as CertificateTrust;
-  const advice = /time|date|now|^at$/i.test(unknown) ? 'Pass the time as now, beside trust' : `It has ${OPTIONS.join(', ')}`;
+  const advice = /time|date|now|^at$/i.test(unknown)
+    ? 'Pass the time as now, beside trust'
+    : `It has ${OPTIONS.join(', ')}`;
   throw invalidArgument(`trust has no option "${excerpt(unknown)}". ${advice}.`);
 }
 
@@ -93,7 +95,8 @@ export class Authorities {
     let unexpected;
     for (const link of linksOf(signers)) {
       const path = await search.extend([link]);
-      if (path && (!this.isExpected || (await this.isExpected(link)))) return path.map(({ certificate }) => certificate);
+      if (path && (!this.isExpected || (await this.isExpected(link))))
+        return path.map(({ certificate }) => certificate);
       if (path) unexpected = untrusted(`its certificate is for ${named(link)}, and trust.subject expects another.`);
     }
     throw unexpected ?? search.refusal ?? untrusted(malformed('its certificate', signers[0]));

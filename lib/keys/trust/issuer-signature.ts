@@ -10,7 +10,12 @@ import type { Key } from '../key';
 import { type Signed, tagged } from '../x509/signed';
 
 /** Whether `value`, as r‖s for DSA and ECDSA, signs `data`. The providers lie above this folder, so it is handed in. */
-export type Verifier = (algorithm: SignatureAlgorithm, key: Key, data: Uint8Array, value: Uint8Array) => Promise<boolean>;
+export type Verifier = (
+  algorithm: SignatureAlgorithm,
+  key: Key,
+  data: Uint8Array,
+  value: Uint8Array,
+) => Promise<boolean>;
 
 const MGF1 = '1.2.840.113549.1.1.8';
 

@@ -54,7 +54,8 @@ function readLink(certificate: Certificate): Link {
     altNames: list(Extension.SubjectAltName)?.map(readGeneralName) ?? [],
     nameConstraints: readNameConstraints(extensions.get(Extension.NameConstraints)),
     policies: readPolicies(extensions),
-    crlNames: list(Extension.CrlDistributionPoints)?.flatMap((point) => distributionPointNames(point.items()) ?? []) ?? [],
+    crlNames:
+      list(Extension.CrlDistributionPoints)?.flatMap((point) => distributionPointNames(point.items()) ?? []) ?? [],
   };
 }
 

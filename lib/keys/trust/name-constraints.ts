@@ -83,7 +83,10 @@ export function namesOf(subject: Name, altNames: readonly GeneralName[], isSigne
 }
 
 /** The first of `names` that the constraints rule out. */
-export function nameOutside(names: readonly GeneralName[], { permitted, excluded }: NameConstraints): GeneralName | undefined {
+export function nameOutside(
+  names: readonly GeneralName[],
+  { permitted, excluded }: NameConstraints,
+): GeneralName | undefined {
   if (names.length * (permitted.length + excluded.length) > MAX_COMPARISONS) return names[0];
   return names.find((name) => {
     const verdicts = (bases: readonly GeneralName[]): (boolean | undefined)[] =>

@@ -41,7 +41,9 @@ export class PathSearch {
     }
     const last = path[path.length - 1];
     const isTrusted = this.trusted.some((link) => isSame(link, last));
-    const issuers = isTrusted ? await this.trustedIssuers(path) : this.namedIssuers(path, [...this.trusted, ...this.others]);
+    const issuers = isTrusted
+      ? await this.trustedIssuers(path)
+      : this.namedIssuers(path, [...this.trusted, ...this.others]);
     if (issuers.length === 0) return isTrusted ? this.check(path) : this.fail(Progress.NoIssuer, noIssuer(path));
     if (path.length >= MAX_PATH_LENGTH) {
       return this.fail(Progress.NoIssuer, untrusted(`its path has more than ${MAX_PATH_LENGTH} certificates.`));
@@ -78,7 +80,8 @@ export class PathSearch {
       // From the anchor down, so that no key is used before it has been vouched for.
       for (let index = path.length - 1; index > 0; index--) {
         const [link, issuer] = [path[index - 1], path[index]];
-        if (!(await isSignedBy(link, issuer.certificate.publicKey, this.rules.verify))) throw badSignature(link, issuer);
+        if (!(await isSignedBy(link, issuer.certificate.publicKey, this.rules.verify)))
+          throw badSignature(link, issuer);
       }
       progress = Progress.Invalid;
       await validatePath(path, this.rules);
@@ -102,10 +105,15 @@ function noIssuer(path: Path): XmlSealError {
     return untrusted(`${role} ${named(last)}${path.length === 1 ? '' : ', which'} is self-signed and not in trust.ca.`);
   }
   const advice = 'Pass that CA in trust.ca or, if it is below one of yours, in trust.intermediates.';
-  return untrusted(`${named(last)} names the issuer "${excerpt(last.certificate.issuer)}", whose key is not known. ${advice}`);
+  return untrusted(
+    `${named(last)} names the issuer "${excerpt(last.certificate.issuer)}", whose key is not known. ${advice}`,
+  );
 }
 
 function badSignature(link: Link, issuer: Link): XmlSealError {
-  if (!algorithmOf(link)) return untrusted(`${named(link)} is signed with an unknown algorithm. Pin the signer in keys instead.`);
-  return untrusted(`${named(link)} was not signed by ${named(issuer)}. It is forged, or from another CA of the same name.`);
+  if (!algorithmOf(link))
+    return untrusted(`${named(link)} is signed with an unknown algorithm. Pin the signer in keys instead.`);
+  return untrusted(
+    `${named(link)} was not signed by ${named(issuer)}. It is forged, or from another CA of the same name.`,
+  );
 }

@@ -43,22 +43,29 @@ const permits = ({ keyUsage }: Link, usage: number): boolean => keyUsage === und
 function checkExtensions(link: Link): void {
   const unknown = link.extensions.unknownCritical(UNDERSTOOD);
   if (unknown === undefined) return;
-  throw untrusted(`${named(link)} has the unknown critical extension ${excerpt(unknown)}. Pin the signer in keys instead.`);
+  throw untrusted(
+    `${named(link)} has the unknown critical extension ${excerpt(unknown)}. Pin the signer in keys instead.`,
+  );
 }
 
 function checkIssuer(path: Path, index: number): void {
   const issuer = path[index];
   // Old roots have no basic constraints. OpenSSL takes one if it is of version 1, or its key usage marks it as a CA.
-  const isOldRoot = index === path.length - 1 && (issuer.version === 1 ? issuer.isSelfIssued : issuer.keyUsage !== undefined);
+  const isOldRoot =
+    index === path.length - 1 && (issuer.version === 1 ? issuer.isSelfIssued : issuer.keyUsage !== undefined);
   if (!(issuer.isCa ?? isOldRoot)) {
-    throw untrusted(`${named(issuer)} issued ${named(path[index - 1])}, but its basic constraints say it is no CA. ${ASK}`);
+    throw untrusted(
+      `${named(issuer)} issued ${named(path[index - 1])}, but its basic constraints say it is no CA. ${ASK}`,
+    );
   }
   if (!permits(issuer, Usage.KeyCertSign)) {
     throw untrusted(`the key usage of ${named(issuer)} does not allow it to sign certificates. ${ASK}`);
   }
   const below = path.slice(1, index).filter((link) => !link.isSelfIssued).length;
   if (below > issuer.pathLength) {
-    throw untrusted(`the path length of ${named(issuer)} allows ${issuer.pathLength} CAs below it, not ${below}. ${ASK}`);
+    throw untrusted(
+      `the path length of ${named(issuer)} allows ${issuer.pathLength} CAs below it, not ${below}. ${ASK}`,
+    );
   }
 }
 
@@ -110,7 +117,9 @@ async function checkRevocation(link: Link, issuer: Link, isSigner: boolean, rule
     [covering, 'is a delta or partial list, or has an unknown critical extension'],
   ] as const;
   const fault = faults.find(([left]) => left.length === 0)?.[1] ?? `expired on ${timeText(covering[0].nextUpdate)}`;
-  throw untrusted(`${named(link)} may be revoked, as the CRL of ${named(issuer)} ${fault}. Pass a current one in trust.crls.`);
+  throw untrusted(
+    `${named(link)} may be revoked, as the CRL of ${named(issuer)} ${fault}. Pass a current one in trust.crls.`,
+  );
 }
 
 /** Throws why the path is not valid. */
@@ -122,10 +131,14 @@ export async function validatePath(path: Path, rules: Rules): Promise<void> {
     checkNames(path, index);
   }
   if (!permits(path[0], Usage.DigitalSignature | Usage.NonRepudiation)) {
-    throw untrusted(`the key usage of ${named(path[0])} does not allow signatures. Ask the signer to use a signing key.`);
+    throw untrusted(
+      `the key usage of ${named(path[0])} does not allow signatures. Ask the signer to use a signing key.`,
+    );
   }
   if (!satisfiesPolicies(issued.toReversed())) {
-    throw untrusted(`a CA above ${named(path[0])} requires a certificate policy, and none runs through the path. ${ASK}`);
+    throw untrusted(
+      `a CA above ${named(path[0])} requires a certificate policy, and none runs through the path. ${ASK}`,
+    );
   }
   for (const link of rules.allowLegacy ? [] : path) {
     const key = link.certificate.publicKey;
