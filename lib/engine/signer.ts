@@ -81,7 +81,7 @@ function boundAlgorithm(input: KeyInput): SignatureAlgorithm | undefined {
 }
 
 /** The usual algorithm for a key or, if the key is bound to another, that one. */
-function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
+export function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
   const { type, curve } = key;
   const usual = requireAlgorithm(
     curve ? `ecdsa-${hashForCurve(curve)}` : type.startsWith('ed') ? type : `${type}-sha256`,
