@@ -25,8 +25,11 @@ export const SOFTHSM_NEEDS = [
   graphene,
 ];
 
+/** A test's process.env is a copy, which native code does not see. */
+export const setNativeEnv = (env) => Object.assign(runInThisContext('process').env, env);
+
 /** A self-signed certificate in PEM. `scratch` is a scratchFolder. */
-export function selfSigned(scratch, name, privateKey) {
+function selfSigned(scratch, name, privateKey) {
   const key = scratch.write('self-signed.key', privateKey);
   return mustRun('openssl', ['req', '-x509', '-new', '-key', key, '-subj', `/CN=${name}`, '-days', '36500']).stdout;
 }
@@ -67,10 +70,8 @@ export function softToken({ label = 'test', pin = 'pin-7391' } = {}) {
     return { uri: uri(name), id, certificate };
   }
 
-  /** Points this process at the token. A test's process.env is a copy, which native code does not see. */
-  function activate() {
-    runInThisContext('process').env.SOFTHSM2_CONF = env.SOFTHSM2_CONF;
-  }
+  /** Points this process at the token. */
+  const activate = () => setNativeEnv({ SOFTHSM2_CONF: env.SOFTHSM2_CONF });
 
   mkdirSync(scratch.path('tokens'));
   restrict();

@@ -13,7 +13,7 @@ export interface Session {
   readonly lib: Cryptoki;
   readonly handle: Handle;
   /** The handles of keys. Each session finds its own, since one from before a reconnection may name another key. */
-  objects: WeakMap<object, Handle>;
+  objects: WeakMap<object, { readonly handle: Handle; confirmedAt: number }>;
   /** Set once the handle is known to be void, or to name another session. */
   isDead: boolean;
   /** Set when an operation may be left active that only closing the session ends. */
@@ -76,8 +76,6 @@ export class Module {
   #initialize(): void {
     // The binding drops the last byte of the parameters.
     const options = this.parameters === undefined ? {} : { libraryParameters: `${this.parameters} ` };
-    // Whoever initialized the module before us may not have asked for locking.
-    this.gate.limit = 1;
     try {
       try {
         this.lib.C_Initialize({ ...options, flags: CKF_OS_LOCKING_OK });
@@ -85,9 +83,10 @@ export class Module {
       } catch (error) {
         if (!hasCode(error, 'CANT_LOCK')) throw error;
         this.lib.C_Initialize({ ...options, flags: 0 });
+        this.gate.limit = 1;
       }
     } catch (error) {
-      this.#isOurs = false;
+      // Whoever initialized the module before us may not have asked for locking, so the gate stays as it is.
       if (hasCode(error, 'CRYPTOKI_ALREADY_INITIALIZED')) return;
       const { message } = tokenError(`The module ${excerpt(this.path, 400)} did not start`, error);
       throw new XmlSealError('ERR_TOKEN_MODULE', `${message} Check its configuration and module-parameters.`, {
@@ -102,12 +101,14 @@ export class Module {
   /** The slots that hold a token. Starts the module again if another user has finalized it. */
   slots(): Handle[] {
     try {
-      return this.lib.C_GetSlotList(true);
+      const slots = this.lib.C_GetSlotList(true);
+      // A finalized NSS has no slots, and gives no error.
+      if (slots.length > 0) return slots;
     } catch (error) {
       if (!hasCode(error, 'CRYPTOKI_NOT_INITIALIZED')) throw error;
-      this.#initialize();
-      return this.lib.C_GetSlotList(true);
     }
+    this.#initialize();
+    return this.lib.C_GetSlotList(true);
   }
 
   openSession(slot: Handle): Session {

@@ -22,7 +22,7 @@ export interface Lease {
   step<T>(work: Work<T>): Promise<T>;
   /** Ends the operation, and gives the session back. */
   finish<T>(work: Work<T>): Promise<T>;
-  cancel(): Promise<void>;
+  readonly cancel: () => Promise<void>;
 }
 
 /** Cancels the operations that their callers dropped. */
@@ -70,10 +70,9 @@ export class Pool {
     if (this.#leaseCount >= this.#places.limit - 1) return undefined;
     this.#leaseCount++;
     try {
-      const { step, finish, cancel } = this.#leaseOf((await this.#start(action, begin, {})).session, action, drain);
-      const lease = { step, finish, cancel };
-      abandoned.register(lease, cancel);
-      if (this.#closing) await cancel();
+      const lease = this.#leaseOf((await this.#start(action, begin, {})).session, action, drain);
+      abandoned.register(lease, lease.cancel);
+      if (this.#closing) await lease.cancel();
       return lease;
     } catch (error) {
       this.#leaseCount--;

@@ -26,6 +26,8 @@ export const isLost = (error: unknown): boolean =>
     'OPERATION_NOT_INITIALIZED',
     'OBJECT_HANDLE_INVALID',
     'KEY_HANDLE_INVALID',
+    // Types are checked beforehand. NSS says this of a private key after a logout.
+    'KEY_TYPE_INCONSISTENT',
     'WRAPPING_KEY_HANDLE_INVALID',
     'UNWRAPPING_KEY_HANDLE_INVALID',
   );

@@ -5,10 +5,10 @@ import type { Certificate } from '../../keys/key';
 import { equalBytes } from '../../runtime/bytes';
 import { type Handle, type MechanismInfo, readUlong, ULONG_BYTES } from './binding';
 import { certificateOf } from './certificates';
-import { Attribute, type ObjectClass, Use } from './constants';
+import { Attribute, OBJECT_CLASSES, type ObjectClass, Use } from './constants';
 import { type KeyFacts, readFacts } from './key-facts';
-import type { Session } from './module';
-import { findObjects, type TokenObject } from './objects';
+import { quietly, type Session } from './module';
+import { findObjects, TokenObject } from './objects';
 import type { Pool } from './pool';
 
 /** The attribute that allows a key each use. */
@@ -20,6 +20,8 @@ const PERMISSIONS = [
   [Use.Wrap, Attribute.Wrap],
   [Use.Unwrap, Attribute.Unwrap],
 ] as const;
+
+const CONFIRM_EVERY_MS = 1000;
 
 type Recreate = (session: Session) => Promise<TokenObject>;
 
@@ -46,6 +48,7 @@ export class StoredKey {
   /** `The key "label"`, for messages. */
   readonly title: string;
   readonly alwaysAuthenticate: boolean;
+  readonly isExtractable: boolean;
   readonly #mark: Uint8Array | undefined;
   readonly #uses: number;
   readonly #allowedMechanisms: number[] | undefined;
@@ -64,6 +67,7 @@ export class StoredKey {
     ({ type: this.type, label: this.label, id: this.id } = object);
     this.title = this.label ? `The key "${excerpt(this.label)}"` : 'The key';
     this.alwaysAuthenticate = this.type === 'private' && Boolean(object.number(Attribute.AlwaysAuthenticate));
+    this.isExtractable = object.number(Attribute.Extractable) !== 0;
     this.#mark = markOf(object, facts);
     this.#uses = PERMISSIONS.reduce((uses, [use, allowed]) => (object.number(allowed) === 0 ? uses : uses | use), 0);
     const list = object.bytes(Attribute.AllowedMechanisms);
@@ -72,7 +76,7 @@ export class StoredKey {
       Array.from({ length: list.length / ULONG_BYTES }, (_, i) =>
         readUlong(list.subarray(i * ULONG_BYTES, (i + 1) * ULONG_BYTES)),
       );
-    object.session.objects.set(this, object.handle);
+    this.#remember(object.session, object.handle);
   }
 
   static async read(pool: Pool, object: TokenObject, recreate?: Recreate): Promise<StoredKey> {
@@ -94,16 +98,16 @@ export class StoredKey {
 
   async handleIn(session: Session): Promise<Handle> {
     if (this.#isDestroyed) throw new XmlSealError('ERR_INVALID_STATE', 'The key has been destroyed.');
-    let handle = session.objects.get(this);
-    if (handle) return handle;
+    const known = this.#knownHandle(session);
+    if (known) return known;
     const isLoggedIn = await this.pool.login.ensure(session);
-    handle = (this.#findAgain(session)[0] ?? (await this.recreate?.(session)))?.handle;
+    const handle = (this.#findAgain(session)[0] ?? (await this.recreate?.(session)))?.handle;
     if (!handle && !isLoggedIn) throw this.pool.login.pinRequired();
     if (!handle) {
       const message = `${this.title} has been removed from the token, or replaced by another. Find it again.`;
       throw new XmlSealError('ERR_TOKEN_KEY_NOT_FOUND', message);
     }
-    session.objects.set(this, handle);
+    this.#remember(session, handle);
     return handle;
   }
 
@@ -118,6 +122,28 @@ export class StoredKey {
       },
       { alone: true },
     );
+  }
+
+  #remember({ objects }: Session, handle: Handle): void {
+    objects.set(this, { handle, confirmedAt: performance.now() });
+  }
+
+  /**
+   * After other code has restarted the module, both a session's handle and the key's can be good again and mean
+   * something else. So the handle is confirmed before each use, or at intervals where the engine checks every result.
+   */
+  #knownHandle(session: Session): Handle | undefined {
+    const known = session.objects.get(this);
+    if (!known) return undefined;
+    const isChecked = this.type === 'private' && this.facts.spki !== undefined;
+    if (isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
+    const object = new TokenObject(session, known.handle, this.type);
+    const isSame = (): boolean =>
+      object.number(Attribute.Class) === OBJECT_CLASSES[this.type] && object.label === this.label && equalBytes(object.id, this.id);
+    known.confirmedAt = performance.now();
+    if (quietly(isSame)) return known.handle;
+    session.objects.delete(this);
+    return undefined;
   }
 
   #findAgain(session: Session): TokenObject[] {

@@ -5,7 +5,7 @@ import { machine } from 'node:os';
 import { Asn1, encode, octets } from '../../../lib/keys/asn1';
 import { command, file } from '../../support/needs';
 import { mustRun, scratchFolder } from '../../support/run';
-import { graphene } from '../../support/softhsm';
+import { graphene, setNativeEnv } from '../../support/softhsm';
 
 const NSS_PATHS = [`/usr/lib/${machine()}-linux-gnu`, `/usr/lib/${machine()}-linux-gnu/nss`, '/usr/lib64'].map(
   (folder) => `${folder}/libsoftokn3.so`,
@@ -22,9 +22,11 @@ export const NSS_NEEDS = [
 export function nssToken() {
   const scratch = scratchFolder();
   const [label, pin] = ['NSS Certificate DB', 'pin-4826'];
-  mustRun('certutil', ['-N', '-d', `sql:${scratch.folder}`, '-f', scratch.write('pin', pin)]);
+  // NSS derives a key from the PIN at each C_SignInit, by default with 10,000 rounds.
+  const env = { NSS_MIN_MP_PBE_ITERATION_COUNT: '1', NSS_MAX_MP_PBE_ITERATION_COUNT: '1' };
+  mustRun('certutil', ['-N', '-d', `sql:${scratch.folder}`, '-f', scratch.write('pin', pin)], { env });
   const moduleParameters = `configdir='sql:${scratch.folder}'`;
-  return { label, pin, modulePath: NSS_MODULE, moduleParameters, scratch, activate() {} };
+  return { label, pin, modulePath: NSS_MODULE, moduleParameters, scratch, activate: () => setNativeEnv(env) };
 }
 
 /** The options that open a softToken or nssToken. */
@@ -58,7 +60,7 @@ export function unless(code, call) {
   }
 }
 
-export const isInitialized = (token) => unless('CKR_CRYPTOKI_NOT_INITIALIZED', () => libraryOf(token).C_GetInfo());
+export const isInitialized = (token) => unless('CKR_CRYPTOKI_NOT_INITIALIZED', () => { if (libraryOf(token).C_GetSlotList(true).length === 0) throw ckr('CRYPTOKI_NOT_INITIALIZED'); });
 
 /** Another user of the module, with a logged-in session. */
 export function outsider(token) {
@@ -80,7 +82,7 @@ export function fromOutside(token, work) {
   }
 }
 
-const templateOf = (attributes) =>
+export const templateOf = (attributes) =>
   Object.entries(attributes).map(([name, value]) => ({ type: binding()[`CKA_${name}`] ?? Number(name), value }));
 
 /** Stores objects, each given by its attributes without CKA_. */
@@ -200,4 +202,23 @@ export function watchCalls() {
   beforeEach(() => void clear());
   afterEach(() => void clear());
   return watch;
+}
+
+/** A function that passes on a token or signer that is being opened, and closes it after the test. */
+export function closedAfterEach() {
+  const opened = [];
+  afterEach(() => Promise.all(opened.splice(0).map((each) => each.close())));
+  return async (opening) => {
+    const result = await opening;
+    opened.push(result);
+    return result;
+  };
+}
+
+/** A fault that throws a return code the first `times` times. */
+export function failing(name, times = Infinity) {
+  return (real) => {
+    if (times-- > 0) throw ckr(name);
+    return real();
+  };
 }

@@ -1,5 +1,7 @@
 import {
+  constants,
   createHash,
+  publicDecrypt,
   generateKeyPairSync,
   randomBytes,
   sign as opensslSign,

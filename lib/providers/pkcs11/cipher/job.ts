@@ -63,13 +63,18 @@ export async function begin(session: Session, setup: Setup, mechanism: number, i
   );
 }
 
-/** Our error if `error` is how the token says that padding or a tag is wrong. SoftHSM has no code of its own for it. */
-export function verdictOf(error: unknown, setup: Setup, mechanism: number): unknown {
+/** Whether `error` is how a token says that padding or a tag is wrong. SoftHSM has no code of its own for it. */
+export function isBadCiphertext(error: unknown): boolean {
   const CKR_AEAD_DECRYPT_FAILED = 0x35;
-  const isRefusal =
+  return (
     hasCode(error, 'ENCRYPTED_DATA_INVALID', 'DATA_INVALID', 'SIGNATURE_INVALID', 'GENERAL_ERROR') ||
-    (error as { code?: unknown }).code === CKR_AEAD_DECRYPT_FAILED;
-  if (!isRefusal || setup.direction === 'Encrypt') return error;
+    (error as { code?: unknown }).code === CKR_AEAD_DECRYPT_FAILED
+  );
+}
+
+/** What a failure at the end of a message means for the caller. */
+export function endFailure(error: unknown, setup: Setup, mechanism: number): unknown {
+  if (setup.direction === 'Encrypt' || !isBadCiphertext(error)) return error;
   if (mechanism === setup.padding) return badPadding(error);
   return setup.tagLength > 0 ? badTag(error) : error;
 }
@@ -95,7 +100,7 @@ export function convert(
         session.lib[`C_${setup.direction}Async`](session.handle, input, output),
       );
     } catch (error) {
-      throw verdictOf(error, setup, mechanism);
+      throw endFailure(error, setup, mechanism);
     }
   });
 }

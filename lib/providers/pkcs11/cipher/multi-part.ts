@@ -5,7 +5,7 @@ import { concatBytes } from '../../../runtime/bytes';
 import { holding, slices } from '../binding';
 import type { Session } from '../module';
 import type { Lease } from '../pool';
-import { begin, convert, HEADROOM, type Job, type Setup, verdictOf } from './job';
+import { begin, convert, HEADROOM, type Job, type Setup, endFailure } from './job';
 
 const finalOf =
   (direction: Setup['direction']) =>
@@ -51,7 +51,7 @@ export class MultiPartJob implements Job {
       try {
         return await finalOf(setup.direction)(session);
       } catch (error) {
-        throw verdictOf(error, setup, mechanism);
+        throw endFailure(error, setup, mechanism);
       }
     });
     return concatBytes([body, end]);

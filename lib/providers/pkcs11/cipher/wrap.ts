@@ -1,14 +1,14 @@
 // Moving a key off and onto a token, encrypted under another.
 
 import { randomBytes } from 'node:crypto';
-import { invalidArgument } from '../../../errors';
+import { invalidArgument, XmlSealError } from '../../../errors';
 import { holding } from '../binding';
 import { Attribute, OBJECT_CLASSES } from '../constants';
 import { SECRET_KEY_TYPES, type SecretKeyType } from '../key-facts';
 import type { Session } from '../module';
 import { TokenObject } from '../objects';
 import { StoredKey } from '../stored-key';
-import { mechanismOf, type Setup, withMechanism } from './job';
+import { isBadCiphertext, mechanismOf, type Setup, withMechanism } from './job';
 
 /** Room for a PKCS#8 RSA key of 16,384 bits. */
 const MAX_WRAPPED_BYTES = 16 * 1024;
@@ -16,6 +16,8 @@ const MAX_WRAPPED_BYTES = 16 * 1024;
 export async function wrapKey(setup: Setup, key: StoredKey): Promise<Uint8Array> {
   const { pool } = setup.key;
   if (key.pool !== pool) throw invalidArgument('Both keys must come from the same open token.');
+  // NSS would wrap it regardless.
+  if (!key.isExtractable) throw new XmlSealError('ERR_KEY_UNSUITABLE', `${key.title} may not leave the token, even wrapped: its CKA_EXTRACTABLE is false.`);
   return pool.run('wrap the key', async (session) => {
     const [by, target] = [await setup.key.handleIn(session), await key.handleIn(session)];
     const output = new Uint8Array(MAX_WRAPPED_BYTES);
@@ -46,7 +48,10 @@ export function unwrapKey(
     const by = await setup.key.handleIn(session);
     const handle = await withMechanism(setup, mechanismOf(setup), setup.iv, (how) =>
       holding([wrapped, setup], session.lib.C_UnwrapKeyAsync(session.handle, how, by, wrapped, template)),
-    );
+    ).catch((cause) => {
+      if (!isBadCiphertext(cause)) throw cause;
+      throw new XmlSealError('ERR_KEY_INVALID', 'The wrapped key is damaged, or was wrapped with another key or cipher.', { cause });
+    });
     return new TokenObject(session, handle, 'secret-key');
   };
   const { pool } = setup.key;
