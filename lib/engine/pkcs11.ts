@@ -7,7 +7,7 @@ import { readRequest, type TokenOptions } from '../providers/pkcs11/options';
 import { openToken } from '../providers/pkcs11/token';
 import { originOf, type TokenKey } from '../providers/pkcs11/token-key';
 import type { ObjectSelector } from '../providers/pkcs11/uri';
-import { createSigner, defaultAlgorithm, type Signer, type SignerOptions } from './signer';
+import { chooseAlgorithm, createSigner, type Signer, type SignerOptions } from './signer';
 
 export type { CipherMode, CipherParameters } from '../providers/pkcs11/cipher/setup';
 export { TokenCipher } from '../providers/pkcs11/cipher/token-cipher';
@@ -28,15 +28,15 @@ export interface TokenSigner extends Signer, AsyncDisposable {
 }
 
 /** Refuses a key with the token's own reason, which says more than the engine can. */
-function checkCanSign(tokenKey: TokenKey, algorithm: string | undefined): void {
+function checkCanSign(tokenKey: TokenKey, { algorithm, parameters }: TokenSignerOptions): void {
   const { stored, provider } = originOf(tokenKey);
   const key = heldKey(tokenKey)?.key;
   if (!key || key.role === 'public') {
     const kind = key ? 'a public key' : `of a type or curve that cannot sign (${tokenKey.keyType})`;
     throw new XmlSealError('ERR_KEY_UNSUITABLE', `${stored.title} is ${kind}. Name a private key or an HMAC secret.`);
   }
-  const method = algorithm === undefined ? defaultAlgorithm(key, [provider]) : requireAlgorithm(algorithm);
-  const obstacle = provider.obstacle(method, key);
+  const named = algorithm === undefined ? undefined : requireAlgorithm(algorithm);
+  const obstacle = provider.obstacle(chooseAlgorithm(named, parameters, key, [provider]), key);
   if (obstacle) throw obstacle;
 }
 
@@ -59,7 +59,7 @@ export async function createTokenSigner(
   const token = await openToken(request);
   try {
     const key = await token.findKey();
-    checkCanSign(key, algorithm);
+    checkCanSign(key, request);
     const signer = await createSigner(key, { certificate, algorithm, parameters });
     const close = (): Promise<void> => token.close();
     return standFor(Object.freeze({ ...signer, close, [Symbol.asyncDispose]: close }), heldKey(signer) as HeldKey);

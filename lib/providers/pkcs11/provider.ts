@@ -9,7 +9,7 @@ import type { HeldKey } from '../held-key';
 import type { Operation, OperationOptions, Provider } from '../provider';
 import { type Plan, signOnToken, verifyOnToken } from './sign/one-part';
 import { findRoutes, hasMechanism } from './sign/routes';
-import { Stream } from './sign/stream';
+import { beginStream } from './sign/stream';
 import type { Slot } from './slot';
 import type { StoredKey } from './stored-key';
 import { formatUri } from './uri';
@@ -93,12 +93,10 @@ export class TokenProvider implements Provider {
 
   begin(algorithm: SignatureAlgorithm, key: Key, options: OperationOptions): Operation | undefined {
     const plan = this.#plan(algorithm, key);
-    // EdDSA reads its message twice, and the NONE forms take only a digest.
-    if (key.type.startsWith('ed') || algorithm.prehashed) return undefined;
     // A token may refuse PSS with some hashes, and by then a streamed message would be gone.
     const host = plan instanceof XmlSealError || algorithm.pss ? this.#onHost(algorithm, key) : undefined;
     if (host) return host.provider.begin?.(algorithm, host.key, options);
-    return plan instanceof XmlSealError ? undefined : new Stream(plan, options.signal);
+    return plan instanceof XmlSealError ? undefined : beginStream(plan, options.signal);
   }
 
   #plan(algorithm: SignatureAlgorithm, key: Key): Plan | XmlSealError {

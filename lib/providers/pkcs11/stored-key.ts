@@ -139,7 +139,9 @@ export class StoredKey {
     if (isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
     const object = new TokenObject(session, known.handle, this.type);
     const isSame = (): boolean =>
-      object.number(Attribute.Class) === OBJECT_CLASSES[this.type] && object.label === this.label && equalBytes(object.id, this.id);
+      object.number(Attribute.Class) === OBJECT_CLASSES[this.type] &&
+      object.label === this.label &&
+      equalBytes(object.id, this.id);
     known.confirmedAt = performance.now();
     if (quietly(isSame)) return known.handle;
     session.objects.delete(this);

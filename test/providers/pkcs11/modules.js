@@ -60,7 +60,10 @@ export function unless(code, call) {
   }
 }
 
-export const isInitialized = (token) => unless('CKR_CRYPTOKI_NOT_INITIALIZED', () => { if (libraryOf(token).C_GetSlotList(true).length === 0) throw ckr('CRYPTOKI_NOT_INITIALIZED'); });
+export const isInitialized = (token) =>
+  unless('CKR_CRYPTOKI_NOT_INITIALIZED', () => {
+    if (libraryOf(token).C_GetSlotList(true).length === 0) throw ckr('CRYPTOKI_NOT_INITIALIZED');
+  });
 
 /** Another user of the module, with a logged-in session. */
 export function outsider(token) {
@@ -189,8 +192,9 @@ export function watchCalls() {
   const watched = (lib, name) =>
     function (...args) {
       const real = (...given) => lib[name](...(given.length > 0 ? given : args));
-      watch.calls.push({ name, args });
-      return watch.faults[name] ? watch.faults[name](real, ...args) : real();
+      const call = { name, args };
+      watch.calls.push(call);
+      return (call.result = watch.faults[name] ? watch.faults[name](real, ...args) : real());
     };
   beforeAll(() => {
     if (!graphene.isPresent()) return;

@@ -193,9 +193,9 @@ describeWith(SOFTHSM_NEEDS, 'bytes signed on SoftHSM', () => {
 
   test.each([
     ['rsa-512', 'rsa-sha512', 'ERR_KEY_UNSUITABLE', 'the padding needs 745 bits'],
-    ['rsa-1025', 'rsa-pss-sha512', 'ERR_KEY_UNSUITABLE', 'the padding needs 1034 bits'],
+    ['rsa-1025', 'rsa-pss-sha512', 'ERR_KEY_UNSUITABLE', 'a longer key'],
     ['short', 'hmac-sha512', 'ERR_KEY_UNSUITABLE', '512 bits or more'],
-    ['rsa', 'ecdsa-sha256', 'ERR_KEY_UNSUITABLE', 'another kind of key'],
+    ['rsa', 'ecdsa-sha256', 'ERR_KEY_UNSUITABLE', 'needs an EC key'],
     ['no-sign', undefined, 'ERR_KEY_UNSUITABLE', 'CKA_SIGN'],
     ['aes', undefined, 'ERR_KEY_UNSUITABLE', 'cannot sign (aes)'],
     ['rsa', 'rsa-md2', 'ERR_ALGORITHM_UNSUPPORTED', 'no mechanism for rsa-md2'],

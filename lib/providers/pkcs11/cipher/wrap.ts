@@ -17,7 +17,11 @@ export async function wrapKey(setup: Setup, key: StoredKey): Promise<Uint8Array>
   const { pool } = setup.key;
   if (key.pool !== pool) throw invalidArgument('Both keys must come from the same open token.');
   // NSS would wrap it regardless.
-  if (!key.isExtractable) throw new XmlSealError('ERR_KEY_UNSUITABLE', `${key.title} may not leave the token, even wrapped: its CKA_EXTRACTABLE is false.`);
+  if (!key.isExtractable)
+    throw new XmlSealError(
+      'ERR_KEY_UNSUITABLE',
+      `${key.title} may not leave the token, even wrapped: its CKA_EXTRACTABLE is false.`,
+    );
   return pool.run('wrap the key', async (session) => {
     const [by, target] = [await setup.key.handleIn(session), await key.handleIn(session)];
     const output = new Uint8Array(MAX_WRAPPED_BYTES);
@@ -50,7 +54,11 @@ export function unwrapKey(
       holding([wrapped, setup], session.lib.C_UnwrapKeyAsync(session.handle, how, by, wrapped, template)),
     ).catch((cause) => {
       if (!isBadCiphertext(cause)) throw cause;
-      throw new XmlSealError('ERR_KEY_INVALID', 'The wrapped key is damaged, or was wrapped with another key or cipher.', { cause });
+      throw new XmlSealError(
+        'ERR_KEY_INVALID',
+        'The wrapped key is damaged, or was wrapped with another key or cipher.',
+        { cause },
+      );
     });
     return new TokenObject(session, handle, 'secret-key');
   };

@@ -1,9 +1,10 @@
 // Signing and verifying a long message, which goes to the token in parts if the token does the hashing.
 
-import { createHash, type Hash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { checkAborted } from '../../../errors';
 import { concatBytes } from '../../../runtime/bytes';
+import { digestOperation, type Hasher } from '../../digest-operation';
+import { createHasher } from '../../hash';
 import type { Operation } from '../../provider';
 import { holding, slices } from '../binding';
 import type { Session } from '../module';
@@ -28,26 +29,22 @@ const verifyFinal =
  * token can also sign a digest, the message is hashed here too. That digest serves if no session can be spared, if
  * the token has no multi-part operations, or if the session is lost halfway.
  */
-export class Stream implements Operation {
-  readonly #hash: Hash | undefined;
+class MultiPart implements Operation {
   /** Without a hash: the message so far, for as long as the token has taken none of it. */
   #kept: Uint8Array[] | undefined;
   #lease: Lease | undefined;
-  #isMultiPart: boolean;
+  #isMultiPart = true;
 
   constructor(
     private readonly plan: Plan,
-    private readonly signal?: AbortSignal,
+    private readonly hash: Hasher | undefined,
+    private readonly signal: AbortSignal | undefined,
   ) {
-    const { algorithm, routes, stored } = plan;
-    if (algorithm.digest && routes.some(({ fromDigest }) => fromDigest)) this.#hash = createHash(algorithm.digest.name);
-    else this.#kept = [];
-    // A key that wants its PIN each time allows no other call to the token until it has signed.
-    this.#isMultiPart = !routes[0].fromDigest && !stored.alwaysAuthenticate;
+    this.#kept = hash ? undefined : [];
   }
 
   async update(chunk: Uint8Array): Promise<void> {
-    this.#hash?.update(chunk);
+    this.hash?.update(chunk);
     if (!this.#isMultiPart && !this.#kept) return;
     const copy = new Uint8Array(chunk);
     this.#kept?.push(copy);
@@ -55,7 +52,7 @@ export class Stream implements Operation {
     try {
       this.#lease ??= await this.#begin();
       if (this.#lease) return await this.#send(this.#lease, this.#kept ? concatBytes(this.#kept) : copy);
-      this.#isMultiPart = !this.#hash;
+      this.#isMultiPart = !this.hash;
     } catch (error) {
       this.#fallBack(error);
     }
@@ -99,7 +96,7 @@ export class Stream implements Operation {
   /** Goes on without the multi-part operation if the message, or its hash, is still at hand. */
   #fallBack(error: unknown): void {
     checkAborted(this.signal);
-    if (!this.#hash && !this.#kept) throw error;
+    if (!this.hash && !this.#kept) throw error;
     this.#lease = undefined;
     this.#isMultiPart = false;
   }
@@ -112,6 +109,24 @@ export class Stream implements Operation {
       if (hasCode(error, 'FUNCTION_CANCELED', 'FUNCTION_REJECTED')) throw error;
       this.#fallBack(error);
     }
-    return inOnePart(this.#hash ? { digest: this.#hash.digest() } : { message: concatBytes(this.#kept ?? []) });
+    return inOnePart(this.hash ? { digest: this.hash.digest() } : { message: concatBytes(this.#kept ?? []) });
   }
+}
+
+/** Undefined if the token can take the message only whole. */
+export function beginStream(plan: Plan, signal: AbortSignal | undefined): Operation | undefined {
+  const { algorithm, routes, stored } = plan;
+  // EdDSA reads its message twice, and the NONE forms take only a digest.
+  if (algorithm.keyType.startsWith('ed') || algorithm.prehashed) return undefined;
+  const { digest } = algorithm;
+  const hash = digest && routes.some(({ fromDigest }) => fromDigest) ? createHasher(digest.name) : undefined;
+  // A key that wants its PIN each time allows no other call to the token until it has signed.
+  if (!routes[0].fromDigest && !stored.alwaysAuthenticate) return new MultiPart(plan, hash, signal);
+  return (
+    hash &&
+    digestOperation(hash, {
+      sign: (digest) => signOnToken(plan, { digest }, signal),
+      verify: (digest, signature) => verifyOnToken(plan, { digest }, signature),
+    })
+  );
 }
