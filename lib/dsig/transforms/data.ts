@@ -19,12 +19,20 @@ export interface Nodes {
   readonly isOfDocument: boolean;
 }
 
+/** Nodes, and the method that made bytes of them. */
+export interface Origin {
+  readonly selection: Selection;
+  readonly method: CanonicalizationMethod;
+}
+
 export interface Octets {
   readonly bytes: Uint8Array;
   /** Whether the bytes hold the signed document's root element, whole. */
   readonly coversDocument: boolean;
   /** The bytes are UTF-8 from a string, whatever encoding they declare. */
   readonly isDecoded?: boolean;
+  /** Present if the bytes are a canonical form. It holds the whole tree, so no result may keep it. */
+  readonly origin?: Origin;
 }
 
 export type Data = Nodes | Octets;
@@ -68,6 +76,7 @@ export function canonicalOctets(
   return {
     bytes: canonicalBytes(selection, method, context.output),
     coversDocument: isOfDocument && coversRoot(selection),
+    origin: { selection, method },
   };
 }
 
