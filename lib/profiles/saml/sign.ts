@@ -1,0 +1,122 @@
+import type { ReferenceOptions, SignOptions } from '../../dsig/sign/options';
+import { prepare } from '../../dsig/sign/prepare';
+import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { isNcName, trimSpace } from '../../xml/chars';
+import type { DomNode } from '../../xml/from-dom';
+import type { XmlInput } from '../../xml/parse';
+import { Kind } from '../../xml/table';
+import { openPlain } from '../enveloped';
+import { SAML, SamlElement, SAMLP } from './element';
+import { isResponse, messageType } from './message';
+import { isMetadata } from './metadata';
+import { signatureOf } from './signature';
+import { isTarget, type SamlTarget } from './target';
+
+const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+
+/** Options of {@link signSaml}. */
+export interface SignSamlOptions extends Pick<
+  SignOptions,
+  'signer' | 'digest' | 'prefix' | 'keyInfo' | 'limits' | 'signal'
+> {
+  /** What to sign in a Response. By default both, or the response alone if it has no Assertion. */
+  readonly target?: SamlTarget;
+}
+
+/** An element to sign, with an XPath that still finds it after signatures have come and gone. */
+interface Part {
+  readonly element: SamlElement;
+  readonly path: string;
+}
+
+/**
+ * Signs a SAML 2.0 Response, Assertion, other protocol message or metadata. Each Signature goes where the schema wants
+ * it and replaces the element's earlier one; no other byte changes, but that metadata with no ID is given one.
+ *
+ * @example
+ * ```ts
+ * const signed = await signSaml(response, { signer, target: 'both' });
+ * ```
+ */
+export function signSaml(xml: string | DomNode, options: SignSamlOptions): Promise<string>;
+export function signSaml(xml: Uint8Array | ArrayBuffer, options: SignSamlOptions): Promise<Uint8Array>;
+export function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array>;
+export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array> {
+  const { signer, digest, prefix, keyInfo, limits, signal, target } = options ?? {};
+  const root = new SamlElement(openPlain(xml, { limits }, 'SAML').tree);
+  const parts = chooseParts(root, target);
+  const signsRoot = parts.some(({ element }) => element === root);
+  if (!signsRoot && signatureOf(root) !== undefined) {
+    const message = "Signing the assertion would break the response's signature. Pass target: 'both' to renew both.";
+    throw new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
+  }
+  let signed = xml;
+  for (const part of parts) {
+    const id = part.element.token('ID');
+    const { signedInfo, finish } = await prepare(
+      signed,
+      { signer, digest, prefix, keyInfo, limits, signal, ...layoutOf(part, id) },
+      async ({ tree }, signature) => {
+        const parent = new SamlElement(tree, tree.parent(signature));
+        return parent.row === tree.root || (id !== undefined && parent.token('ID') === id);
+      },
+    );
+    signed = finish(await signer.sign(signedInfo, { signal }));
+  }
+  return signed as string | Uint8Array;
+}
+
+/** In the order of signing: a response's signature covers those of its assertions. */
+function chooseParts(root: SamlElement, target: SamlTarget | undefined): Part[] {
+  if (target !== undefined && !isTarget(target)) {
+    throw invalidArgument('target must be "assertion", "response" or "both".');
+  }
+  const whole = { element: root, path: '/*' };
+  if (!root.is(SAMLP, 'Response')) {
+    const type = messageType(root);
+    const isAssertion = root.is(SAML, 'Assertion');
+    if (!type && !isAssertion && !isMetadata(root)) throw root.unexpected('a SAML 2.0 message, assertion or metadata');
+    const fitting = isAssertion ? 'assertion' : type && isResponse(type) ? 'response' : undefined;
+    if (target === undefined || target === fitting) return [whole];
+    throw invalidArgument(`target "${target}" does not apply to ${root.label}. Leave it out to sign that element.`);
+  }
+  const assertions = root.all('Assertion').map((element, i) => ({ element, path: `/*/saml:Assertion[${i + 1}]` }));
+  if (assertions.length === 0 && (target === 'assertion' || target === 'both')) {
+    throw invalidArgument(`${root.label} has no Assertion in the clear to sign. Pass target: 'response'.`);
+  }
+  return target === 'assertion' ? assertions : target === 'response' ? [whole] : [...assertions, whole];
+}
+
+/** Core §5.4, and the schemas: the Signature follows the Issuer, or comes first. */
+function layoutOf({ element, path }: Part, id: string | undefined): Partial<SignOptions> {
+  return {
+    references: [referenceTo(element, id)],
+    placement: element.optional('Issuer')
+      ? { target: `${path}/saml:Issuer`, position: 'after' }
+      : { target: path, position: 'first-child' },
+    namespaces: { saml: SAML },
+    canonicalization: 'exc-c14n',
+    inclusiveNamespaces: typePrefixes(element),
+  };
+}
+
+function referenceTo(element: SamlElement, id: string | undefined): ReferenceOptions {
+  if (id === undefined && isMetadata(element)) return { xpath: '/*', addId: 'ID' };
+  if (id === undefined) throw element.malformed('has no ID');
+  // The schema forbids a leading digit too, but UUIDs are common as IDs and do no harm.
+  if (!isNcName(`_${id}`)) throw element.malformed(`has the ID "${excerpt(id)}", which is not an XML name`);
+  return { uri: `#${id}` };
+}
+
+/** Exclusive C14N does not see a prefix inside an xsi:type value, and would leave its namespace unsigned. */
+function typePrefixes({ tree, row: top }: SamlElement): string[] {
+  const prefixes = new Set<string>();
+  for (let row = top, end = tree.after(top); row < end; row = tree.next(row)) {
+    const type = tree.kind(row) === Kind.Element ? tree.attribute(row, 'type', XSI) : undefined;
+    if (type === undefined) continue;
+    const prefix = trimSpace(type.slice(0, Math.max(0, type.indexOf(':'))));
+    if (prefix === tree.binding(row).prefix.name) continue;
+    if (prefix === '' || isNcName(prefix)) prefixes.add(prefix || '#default');
+  }
+  return [...prefixes];
+}
