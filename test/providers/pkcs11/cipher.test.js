@@ -229,6 +229,24 @@ describe.each([
   });
 });
 
+describeWith([...modules.NSS_NEEDS, openssl], 'RC4, which NSS has and does not list', () => {
+  const token = modules.nssToken();
+  const keep = modules.closedAfterEach();
+  store(token, secretObject('rc4', 'rc4', KEYS['aes-128']));
+
+  test('equals OpenSSL, and gives each byte at once', async () => {
+    const [CKM_RC4, CKM_AES_CTR] = [0x111, 0x1086];
+    watch.faults.C_GetMechanismList = () => [CKM_RC4];
+    watch.faults.C_GetMechanismInfo = (real, slot) => real(slot, CKM_AES_CTR);
+    const key = await (await keep(openToken(optionsFor(token)))).findKey();
+    const [cipher, input] = [TokenCipher.getInstance('RC4', { allowLegacy: true }), randomBytes(40_000)];
+    const { bytes } = mustRun('openssl', ['enc', '-rc4', '-provider', 'legacy', '-provider', 'default', '-K', hex(KEYS['aes-128'])], { input });
+    expect(await cipher.init('encrypt', key).update(input.subarray(0, 3))).toHaveLength(3);
+    expect(await inChunks(cipher.init('encrypt', key), input, [1, 0, 20_000, 7])).toEqual({ output: bytes, slack: 0 });
+    expect((await inChunks(cipher.init('decrypt', key), bytes, [33])).output).toEqual(input);
+  });
+});
+
 describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
   const token = softToken();
   const keep = modules.closedAfterEach();

@@ -185,21 +185,27 @@ describeWith(SOFTHSM_NEEDS, 'staying up', () => {
   test.each([
     ['a secret key', 'secret', 'hmac-sha256'],
     ['a private key', 'key', 'rsa-sha256'],
-  ])('%s is found again when its old session and object handles have come to mean others', async (_, object, algorithm) => {
-    const signer = await signerFor({ object, algorithm });
-    const expected = await signer.sign(DATA);
-    const [[ourSession, , ourKey]] = watch.to('C_SignInit');
-    lib.C_Finalize();
-    lib.C_Initialize({ flags: 2 });
-    // SoftHSM counts its handles from 1 again. Other code now gets our session's, and a key of its own gets our key's.
-    const session = lib.C_OpenSession(slotOf(token), 6);
-    lib.C_Login(session, 1, token.pin);
-    const decoy = object === 'key' ? pairObjects(token, 'decoy', keyPair('rsa', 'other').privateKey)[0] : modules.secretObject('decoy', 'hmac', Buffer.alloc(32));
-    const made = Array.from({ length: 5 }, () => lib.C_CreateObject(session, modules.templateOf(decoy)));
-    expect([session, ...made]).toEqual(expect.arrayContaining([ourSession, ourKey]));
-    const later = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 60_000);
-    expect(await signer.sign(DATA).finally(() => later.mockRestore())).toEqual(expected);
-  });
+  ])(
+    '%s is found again when its old session and object handles have come to mean others',
+    async (_, object, algorithm) => {
+      const signer = await signerFor({ object, algorithm });
+      const expected = await signer.sign(DATA);
+      const [[ourSession, , ourKey]] = watch.to('C_SignInit');
+      lib.C_Finalize();
+      lib.C_Initialize({ flags: 2 });
+      // SoftHSM counts its handles from 1 again. Other code now gets our session's, and a key of its own gets our key's.
+      const session = lib.C_OpenSession(slotOf(token), 6);
+      lib.C_Login(session, 1, token.pin);
+      const decoy =
+        object === 'key'
+          ? pairObjects(token, 'decoy', keyPair('rsa', 'other').privateKey)[0]
+          : modules.secretObject('decoy', 'hmac', Buffer.alloc(32));
+      const made = Array.from({ length: 5 }, () => lib.C_CreateObject(session, modules.templateOf(decoy)));
+      expect([session, ...made]).toEqual(expect.arrayContaining([ourSession, ourKey]));
+      const later = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 60_000);
+      expect(await signer.sign(DATA).finally(() => later.mockRestore())).toEqual(expected);
+    },
+  );
 
   test('another key that took the label and ID is not used', async () => {
     store(token, ...pairObjects(token, 'replaced', keyPair('P-256').privateKey));

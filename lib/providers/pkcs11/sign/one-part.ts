@@ -2,10 +2,11 @@
 
 import { hash } from 'node:crypto';
 import type { SignatureAlgorithm } from '../../../algorithms/signatures';
+import { XmlSealError } from '../../../errors';
 import type { Key } from '../../../keys/key';
 import { addressable, holding } from '../binding';
 import type { Session } from '../module';
-import { hasCode } from '../return-codes';
+import { hasCode, returnCode } from '../return-codes';
 import type { StoredKey } from '../stored-key';
 import type { Route } from './routes';
 
@@ -48,14 +49,17 @@ async function start(session: Session, plan: Plan, input: Input): Promise<Uint8A
       return bytes;
     } catch (error) {
       // No token says which hashes its PSS takes, except by refusing the others.
-      if (index === routes.length - 1 || !isRefusal(error)) throw error;
+      if (!hasCode(error, 'MECHANISM_INVALID', 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD')) throw error;
+      if (index === routes.length - 1) throw refused(plan, error);
       if (plan.routes.includes(route)) plan.routes.splice(plan.routes.indexOf(route), 1);
     }
   }
 }
 
-const isRefusal = (error: unknown): boolean =>
-  hasCode(error, 'MECHANISM_INVALID', 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD');
+function refused({ stored, algorithm }: Plan, cause: unknown): XmlSealError {
+  const message = `${stored.pool.slot.title} refuses ${algorithm.name} (CKR_${returnCode(cause)}). Choose another algorithm.`;
+  return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
+}
 
 export function signOnToken(plan: Plan, input: Input, signal?: AbortSignal): Promise<Uint8Array> {
   const { pool, alwaysAuthenticate: alone } = plan.stored;
