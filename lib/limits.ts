@@ -18,6 +18,8 @@ export interface Limits {
   readonly maxReferences: number;
   /** Transforms in one reference. Default 10. */
   readonly maxTransforms: number;
+  /** Certificates in one signature's KeyInfo, when `trust` is used. Default 32. */
+  readonly maxCertificates: number;
   /** Text added by entities and attribute defaults. Default 10 MiB. */
   readonly maxEntityBytes: number;
   /** All canonical output of one call. Default 64 MiB, or 32 times the input if that is more. */
@@ -39,6 +41,7 @@ const DEFAULTS: Limits = Object.freeze({
   maxSignatures: 100,
   maxReferences: 1000,
   maxTransforms: 10,
+  maxCertificates: 32,
   maxEntityBytes: 10 * MIB,
   maxOutputBytes: undefined,
   maxXPathSteps: undefined,

@@ -40,8 +40,6 @@ export class Canonicalizer {
   private depth = 0;
   /** The elements still to be left out, last first. */
   private omit: number[];
-  /** An omitted element whose end has not been read yet, or 0. */
-  private skipping = 0;
   private isAfterRootElement = false;
   /** Whether the whole selection has been written. */
   isDone = false;
@@ -66,7 +64,7 @@ export class Canonicalizer {
     const { tree, output, filter } = this;
     const { table } = tree;
     const end = tree.after(this.root);
-    let row = this.skipping === 0 ? this.row : this.skip(this.skipping);
+    let { row } = this;
     for (;;) {
       while (this.depth > 0 && table[this.open + Field.After] <= row) this.endElement();
       if (row >= end) break;
@@ -81,23 +79,17 @@ export class Canonicalizer {
     this.isDone = table[this.root + Field.After] !== Row.Unclosed;
   }
 
-  /** Carries on in a tree whose rows are gone but for the open elements, which `moved` gives the new rows of. */
-  relocate(moved: (row: number) => number): void {
+  /**
+   * Carries on at `row` of a tree whose earlier rows are gone but for the open elements.
+   *
+   * @param moved - gives the new row of an open element
+   * @param omit - the elements to leave out from here on, each with its end tag read
+   */
+  resume(row: number, moved: (row: number) => number, omit: readonly number[]): void {
     this.root = moved(this.root);
     this.open = moved(this.open);
-    this.skipping = moved(this.skipping);
-    this.row = this.tree.size;
-    this.omit = [];
-  }
-
-  /** Leaves out these elements, in document order, from the rows not yet written. */
-  leaveOut(elements: readonly number[]): void {
-    this.omit = elements.toReversed();
-  }
-
-  private skip(element: number): number {
-    this.skipping = this.tree.table[element + Field.After] === Row.Unclosed ? element : 0;
-    return this.tree.after(element);
+    this.row = row;
+    this.omit = omit.toReversed();
   }
 
   /** Writes an element's start tag, or the whole element, and returns the next row. */
@@ -107,7 +99,7 @@ export class Canonicalizer {
     if (depth === 0) this.isAfterRootElement = true;
     while (omit.length > 0 && omit[omit.length - 1] < element) omit.pop();
     const nextOmitted = omit.length > 0 ? omit[omit.length - 1] : Row.Unclosed;
-    if (nextOmitted === element) return this.skip(element);
+    if (nextOmitted === element) return table[element + Field.After];
 
     const isVerbatim =
       (info & (Flag.Verbatim | Flag.PrefixedAttributes)) === Flag.Verbatim &&

@@ -38,6 +38,8 @@ export function digest(name: HashName, data: Uint8Array): Awaitable<Uint8Array> 
   return hash(name, data, 'buffer');
 }
 
+const LONGEST_CHARACTER = 4;
+
 /** The character set with this IANA name. TextDecoder will not do: it confuses ISO-8859-1 with windows-1252. */
 export function findCharset(name: string): Charset | undefined {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, inside a synchronous call
@@ -45,8 +47,18 @@ export function findCharset(name: string): Charset | undefined {
   if (!iconv.encodingExists(name)) return undefined;
   return {
     decoder() {
-      const decoder = iconv.getDecoder(name, { stripBOM: false });
-      return (chunk, last) => decoder.write(asBuffer(chunk)) + ((last && decoder.end()) || '');
+      let held = Buffer.alloc(0);
+      // iconv-lite can lose a character after one that is split between two writes, so each write is of whole ones.
+      return (chunk, last) => {
+        const bytes = held.length === 0 ? asBuffer(chunk) : Buffer.concat([held, chunk]);
+        for (let end = bytes.length; ; end--) {
+          const decoder = iconv.getDecoder(name, { stripBOM: false });
+          const text = decoder.write(bytes.subarray(0, end));
+          const unfinished = decoder.end() ?? '';
+          held = Buffer.from(bytes.subarray(end));
+          if (unfinished === '' || last || held.length === LONGEST_CHARACTER) return text + unfinished;
+        }
+      };
     },
     encode: (text) => iconv.encode(text, name),
   };

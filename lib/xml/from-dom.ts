@@ -44,8 +44,9 @@ const enum NodeType {
 type Scope = ReadonlyMap<string, string>;
 
 export function isDomNode(value: unknown): value is DomNode {
-  const type = (value as Partial<DomNode> | null | undefined)?.nodeType;
-  return type === NodeType.Document || type === NodeType.Element;
+  const { nodeType, cloneNode } = (value ?? {}) as { nodeType?: unknown; cloneNode?: unknown };
+  // No parsed JSON has a method, so a request body cannot pass for a DOM.
+  return (nodeType === NodeType.Document || nodeType === NodeType.Element) && typeof cloneNode === 'function';
 }
 
 /** An element is written as a document of its own, with the namespaces that it inherits. */

@@ -43,10 +43,10 @@ export function forEachId(tree: Tree, start: number, isId: IdTest, visit: (id: s
   }
 }
 
-export function duplicateId(id: string, where = ''): XmlSealError {
+export function duplicateId(id: string, lines: readonly number[]): XmlSealError {
   return new XmlSealError(
     'ERR_DUPLICATE_ID',
-    `The ID "${excerpt(id)}" is on more than one element${where}, so a reference to it is ambiguous. ` +
+    `The ID "${excerpt(id)}" is on more than one element (lines ${lines.join(' and ')}), so a reference to it is ambiguous. ` +
       'Duplicate IDs are a sign of signature wrapping; IDs must be unique.',
   );
 }
@@ -66,7 +66,7 @@ export class Ids {
     const element = (this.elements ??= this.index()).get(id);
     const second = this.seconds.get(id);
     if (element === undefined || second === undefined) return element;
-    throw duplicateId(id, ` (lines ${this.tree.line(element)} and ${this.tree.line(second)})`);
+    throw duplicateId(id, [this.tree.line(element), this.tree.line(second)]);
   }
 
   /** The ID of an element, if it has one. */

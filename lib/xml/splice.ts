@@ -73,7 +73,12 @@ function apply(bytes: Uint8Array, edits: readonly Edit[], encode: (text: string)
   return [...parts, bytes.subarray(copied)];
 }
 
-const isDelimiter = (byte: number): boolean => byte === Byte.Less || byte === Byte.Greater;
+export const isDelimiter = (byte: number): boolean => byte === Byte.Less || byte === Byte.Greater;
+
+/** The "<" or ">" that an edit's start or end stands by. */
+export function anchorOf(utf8: Uint8Array, offset: number): number {
+  return isDelimiter(utf8[offset]) ? offset : isDelimiter(utf8[offset - 1]) ? offset - 1 : offset + 1;
+}
 
 /**
  * Maps ascending offsets in UTF-8 to offsets in the original bytes of a legacy encoding. Decoding and encoding again
@@ -83,7 +88,7 @@ function legacyOffsets(utf8: Uint8Array, original: Uint8Array): (offset: number)
   let from = 0;
   let to = 0;
   return (offset) => {
-    const anchor = isDelimiter(utf8[offset]) ? offset : isDelimiter(utf8[offset - 1]) ? offset - 1 : offset + 1;
+    const anchor = anchorOf(utf8, offset);
     for (; ; from++) {
       if (!isDelimiter(utf8[from])) continue;
       while (!isDelimiter(original[to])) to++;

@@ -7,6 +7,13 @@ import { advance, START } from './position';
 import { replaceReferences } from './references';
 import { Field, Flag, Kind, PADDING, Row } from './table';
 
+export interface Origin {
+  readonly offset: number;
+  readonly position: Position;
+}
+
+const WHOLE: readonly Origin[] = [{ offset: 0, position: START }];
+
 /** A parsed document: its bytes, its node table (see table.ts), and the ways to read them. */
 export class Tree {
   /** The document in UTF-8, then an end marker, then any text that the DTD added. */
@@ -25,8 +32,8 @@ export class Tree {
   /** The elements that the parser was asked to look out for. */
   watched: number[] = [];
   hasDoctype = false;
-  /** Lines are counted from this offset, which is at this position. Streaming moves it. */
-  origin = { offset: 0, position: START };
+  /** Where the bytes stand in the document, if they are only parts of it. Lines are counted from the nearest before. */
+  origins: readonly Origin[] = WHOLE;
 
   /** @param bytes - holds the document in its first `length` bytes, and at least PADDING zeros after them */
   constructor(bytes: Uint8Array, length: number, table: Int32Array) {
@@ -226,7 +233,8 @@ export class Tree {
   }
 
   positionAt(offset: number): Position {
-    return advance(this.origin.position, this.bytes, this.origin.offset, Math.min(offset, this.sourceEnd));
+    const origin = this.origins.findLast((candidate) => candidate.offset <= offset) ?? this.origins[0];
+    return advance(origin.position, this.bytes, origin.offset, Math.min(offset, this.sourceEnd));
   }
 
   /** The line on which a node starts. For an element from an entity, that of the nearest one in the document. */

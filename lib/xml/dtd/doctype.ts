@@ -1,4 +1,4 @@
-import { Byte } from '../chars';
+import { Byte, skipSpace } from '../chars';
 import type { Faults } from '../faults';
 import type { Tree } from '../tree';
 import { tagEnd } from '../unfinished';
@@ -7,8 +7,8 @@ import type { Dtd } from './dtd';
 import { readSubset } from './subset';
 
 /**
- * Reads the DOCTYPE at `start`. Gives undefined to wait for more input, which for an internal subset means all of it:
- * the text of entities is stored behind the document's last byte.
+ * Reads the DOCTYPE at `start`, or gives undefined to wait for more input. `allowDtd` needs the whole input: the text
+ * of entities is stored behind the document's last byte.
  */
 export function readDoctype(
   tree: Tree,
@@ -25,9 +25,8 @@ export function readDoctype(
   let dtd;
   if (cursor.take('[')) {
     cursor.space();
-    if (!inputIsComplete && (allowDtd || cursor.pos === tree.sourceEnd || cursor.byte === Byte.CloseBracket)) {
-      return undefined;
-    }
+    const next = cursor.byte === Byte.CloseBracket ? skipSpace(tree.bytes, cursor.pos + 1) : cursor.pos;
+    if (!inputIsComplete && next === tree.sourceEnd) return undefined;
     // Brackets with nothing between them declare nothing. .NET adds them to every DOCTYPE that it saves.
     if (cursor.byte !== Byte.CloseBracket) {
       if (!allowDtd) {

@@ -1,0 +1,118 @@
+// Digests references while their document streams past.
+
+import { createHash, type Hash } from 'node:crypto';
+import type { Digest } from '../../algorithms/digests';
+import { Canonicalizer } from '../../c14n/canonicalizer';
+import { Output } from '../../c14n/output';
+import { duplicateId, forEachId } from '../../xml/ids';
+import { Row } from '../../xml/table';
+import type { Window } from '../../xml/window';
+import type { Context } from '../context';
+import type { ReferenceSyntax } from '../syntax';
+import { type Recipe, recipeOf } from './recipe';
+import { streamedWindows } from './skeleton';
+import type { Source, Write } from './source';
+
+export interface Job {
+  readonly recipe: Recipe;
+  readonly digest: Digest;
+  /** Gets the digested bytes. */
+  readonly write?: Write;
+}
+
+class Digester {
+  private readonly hash: Hash;
+  private active?: { canonicalizer: Canonicalizer; output: Output };
+  private readonly unwritten: Uint8Array[] = [];
+  private isFound = false;
+
+  constructor(
+    private readonly job: Job,
+    private readonly context: Context,
+  ) {
+    this.hash = createHash(job.digest.name);
+  }
+
+  /** @param root - the target, if it starts in this window */
+  async take(window: Window, root: number | undefined): Promise<void> {
+    if (!this.active && root === undefined) return;
+    const { tree } = window;
+    const { leaveOut } = this.job.recipe;
+    const omit = tree.watched.filter(
+      (_, index) => leaveOut === 'all' || leaveOut.includes(window.watchedBefore + index),
+    );
+    if (root === undefined) this.active?.canonicalizer.resume(window.firstRow, window.moved, omit);
+    else this.start(window, root, omit);
+    if (!this.active) return;
+    const { canonicalizer, output } = this.active;
+    canonicalizer.write();
+    output.flush();
+    if (canonicalizer.isDone) this.active = undefined;
+    // Walking what is left out takes time too.
+    else this.context.output.spend((tree.size - window.firstRow) / Row.Small);
+    for (const chunk of this.unwritten.splice(0)) await this.job.write?.(chunk);
+  }
+
+  private start({ tree }: Window, root: number, omit: readonly number[]): void {
+    this.isFound = true;
+    if (omit.some((element) => tree.contains(element, root))) return;
+    const { job, context } = this;
+    const output = new Output(tree, context.output, (chunk) => {
+      this.hash.update(chunk);
+      if (job.write) this.unwritten.push(new Uint8Array(chunk));
+    });
+    const selection = { tree, root, comments: job.recipe.comments, omit, filter: undefined };
+    this.active = { canonicalizer: new Canonicalizer(selection, job.recipe.method, output, context.output), output };
+  }
+
+  result(): Uint8Array | undefined {
+    return this.isFound ? this.hash.digest() : undefined;
+  }
+}
+
+/** The digest of each job, in one reading. It is undefined if no element has the job's ID. */
+export async function digestXml(
+  source: Source,
+  context: Context,
+  jobs: readonly Job[],
+): Promise<(Uint8Array | undefined)[]> {
+  const digesters = jobs.map((job) => new Digester(job, context));
+  const wanted = new Set(jobs.flatMap(({ recipe }) => recipe.id ?? []));
+  const lines = new Map<string, number>();
+  let isFirst = true;
+  for await (const window of streamedWindows(source, context.parsing)) {
+    const { tree } = window;
+    const roots = new Map<string | undefined, number>(isFirst ? [[undefined, Row.Document]] : []);
+    isFirst = false;
+    if (wanted.size > 0) {
+      forEachId(tree, window.firstRow, context.ids.isId, (id, element) => {
+        if (!wanted.has(id) || roots.get(id) === element) return;
+        if (lines.has(id)) throw duplicateId(id, [lines.get(id) ?? 0, tree.line(element)]);
+        lines.set(id, tree.line(element));
+        roots.set(id, element);
+      });
+    }
+    for (const [index, digester] of digesters.entries()) await digester.take(window, roots.get(jobs[index].recipe.id));
+  }
+  return digesters.map((digester) => digester.result());
+}
+
+/** The digest of an external reference whose content is `source`. */
+export async function digestExternal(
+  source: Source,
+  context: Context,
+  reference: ReferenceSyntax,
+  { digest, write }: Omit<Job, 'recipe'>,
+): Promise<Uint8Array> {
+  context.output.addInput(source.size);
+  if (reference.transforms.length > 0) {
+    const [value] = await digestXml(source, context, [{ recipe: recipeOf(context, reference), digest, write }]);
+    return value as Uint8Array;
+  }
+  const hash = createHash(digest.name);
+  for await (const chunk of source.chunks()) {
+    hash.update(chunk);
+    await write?.(chunk);
+  }
+  return hash.digest();
+}
