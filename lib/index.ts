@@ -16,3 +16,13 @@ export type { KeyInput } from './keys/import';
 export type { Certificate } from './keys/key';
 export type { Limits } from './limits';
 export type { XmlInput } from './xml/parse';
+export type { SignatureFormat } from './algorithms/p1363';
+export type { SignatureParameters } from './algorithms/parameters';
+export {
+  completeSignature,
+  type PreparedSignature,
+  prepareSignature,
+  type PrepareSignatureOptions,
+} from './dsig/sign/two-step';
+export { createRemoteSigner, type RemoteSignerOptions } from './engine/remote';
+export type { CertificateTrust } from './keys/trust/options';

@@ -14,6 +14,7 @@ export const DOCUMENT_FLAGS = {
   'id-attr': { value: 'NAME', multiple: true, help: 'An ID attribute beyond Id, ID, id, xml:id and wsu:Id' },
   map: { value: 'URI=FILE', multiple: true, help: 'The content of an external reference; nothing is ever fetched' },
   namespace: { value: 'PREFIX=URI', multiple: true, help: 'A prefix for the XPath expressions in these options' },
+  dotnet: { help: "Work with .NET's SignedXml where it departs from the specification" },
   ...PARSING_FLAGS,
 } as const;
 
@@ -39,8 +40,14 @@ export function documentOptions(values: Values<typeof DOCUMENT_FLAGS>): Document
   };
   return {
     ...parsing,
+    compatibility: values.dotnet ? 'dotnet' : undefined,
     idAttributes: values['id-attr'],
     namespaces: Object.fromEntries((values.namespace ?? []).map((text) => pair(text, 'namespace'))),
     resolve: files.size > 0 ? resolve : undefined,
   };
+}
+
+/** The value of `--signature`: an index, or else a selector. */
+export function signatureChoice(text: string | undefined): number | string | undefined {
+  return text !== undefined && /^-?\d+$/.test(text) ? Number(text) : text;
 }

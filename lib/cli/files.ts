@@ -1,44 +1,63 @@
 // The files that a command names, where "-" is standard input or output.
 
-import { readFileSync, statSync } from 'node:fs';
 import { invalidArgument } from '../errors';
-import { limitError, type Limits, resolveLimits } from '../limits';
+import type { Limits } from '../limits';
+import { type Input, openInput, type ReadOptions, withInput } from '../profiles/file/input';
 import { fileError } from '../profiles/file/io';
+import type { Destination } from '../profiles/file/output';
 import { print } from './terminal';
 
 let stdinIsTaken = false;
 
-/** Standard input, which can serve for only one of a command's files. */
-export function takeStdin(): AsyncIterable<Uint8Array> {
+async function openFile(path: string, options: ReadOptions): Promise<Input> {
+  if (path === '') throw invalidArgument('The name of a file is empty.');
+  if (path !== '-') return openInput(path, options);
   if (stdinIsTaken) throw invalidArgument('Only one file can be "-", standard input.');
   stdinIsTaken = true;
-  return process.stdin;
+  const { takeIn } = await import('../profiles/file/spool');
+  return takeIn(process.stdin, 'standard input', options).catch((error) =>
+    Promise.reject(fileError('read', 'standard input', error)),
+  );
 }
 
-export async function readInput(path: string, limits?: Partial<Limits>): Promise<Uint8Array> {
-  const { maxDocumentBytes } = resolveLimits(limits);
-  const checkSize = (size: number): void => {
-    if (size > maxDocumentBytes) throw limitError('The size of the document', 'maxDocumentBytes', maxDocumentBytes);
-  };
-  try {
-    const stats = path === '-' ? undefined : statSync(path);
-    checkSize(stats?.size ?? 0);
-    if (stats?.isFile()) return readFileSync(path);
-    const chunks = [];
-    let size = 0;
-    const stream = stats ? (await import('node:fs')).createReadStream(path) : takeStdin();
-    for await (const chunk of stream as AsyncIterable<Uint8Array>) {
-      checkSize((size += chunk.length));
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } catch (error) {
-    throw fileError('read', path === '-' ? 'standard input' : path, error);
-  }
+export function readInput(path: string, limits?: Partial<Limits>): Promise<Uint8Array> {
+  return withInput(openFile(path, { limits }), (input) => input.whole());
 }
+
+export const destinationOf = (path: string | undefined): Destination =>
+  path === undefined || path === '-' ? print : path;
 
 export async function writeOutput(path: string | undefined, bytes: Uint8Array): Promise<void> {
-  if (path === undefined || path === '-') return print(bytes);
+  const destination = destinationOf(path);
+  if (typeof destination !== 'string') return destination(bytes);
   const { writeWhole } = await import('../profiles/file/atomic');
-  return writeWhole(path, bytes);
+  const stop = new AbortController();
+  return interruptible(stop, () => writeWhole(destination, bytes, { signal: stop.signal }));
+}
+
+/** Opens a file for `work`, which writes to `destination`. */
+export function withOpenFile<T>(
+  path: string,
+  options: ReadOptions,
+  destination: Destination | undefined,
+  work: (input: Input, signal?: AbortSignal) => Promise<T>,
+): Promise<T> {
+  if (typeof destination !== 'string') return withInput(openFile(path, options), work);
+  const stop = new AbortController();
+  const { signal } = stop;
+  return withInput(openFile(path, { ...options, signal }), (input) => interruptible(stop, () => work(input, signal)));
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** While a file is being written, Ctrl-C lets `work` remove what it has made before the process ends. */
+async function interruptible<T>(stop: AbortController, work: () => Promise<T>): Promise<T> {
+  const abort = (name: NodeJS.Signals): void => stop.abort(name);
+  for (const name of SIGNALS) process.once(name, abort);
+  try {
+    return await work();
+  } finally {
+    for (const name of SIGNALS) process.off(name, abort);
+    if (stop.signal.aborted) process.kill(process.pid, stop.signal.reason as NodeJS.Signals);
+  }
 }

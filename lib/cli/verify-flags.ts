@@ -1,8 +1,9 @@
 // The flags that verify and explain share.
 
+import { Policy } from '../dsig/policy';
 import type { VerifyOptions } from '../dsig/verify';
 import type { Values } from './command';
-import { DOCUMENT_FLAGS, documentOptions } from './document-flags';
+import { DOCUMENT_FLAGS, documentOptions, signatureChoice } from './document-flags';
 import { TRUST_FLAGS, trustOptions } from './trust-flags';
 
 export const VERIFY_FLAGS = {
@@ -11,16 +12,19 @@ export const VERIFY_FLAGS = {
   algorithm: { value: 'NAME', multiple: true, help: 'Accept only these algorithms' },
   'allow-legacy': { help: 'Accept SHA-1, MD5, RIPEMD-160 and short keys' },
   'allow-partial': { help: 'Accept a signature that covers only part of the document' },
+  'verify-manifests': { help: 'Also check the references in each signed Manifest' },
   ...DOCUMENT_FLAGS,
 } as const;
 
 export async function verifyOptions(values: Values<typeof VERIFY_FLAGS>): Promise<VerifyOptions> {
-  const { signature } = values;
+  // A misspelt algorithm is bad usage, and must not be taken for a verdict on the first file.
+  new Policy({ algorithms: values.algorithm });
   return {
     ...documentOptions(values),
     ...(await trustOptions(values)),
-    signature: signature !== undefined && /^-?\d+$/.test(signature) ? Number(signature) : signature,
+    signature: signatureChoice(values.signature),
     algorithms: values.algorithm,
+    verifyManifests: values['verify-manifests'],
     allowLegacy: values['allow-legacy'],
     allowPartial: values['allow-partial'],
   };

@@ -4,16 +4,16 @@ import { randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { type FileHandle, link, open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fileError } from './io';
-
-/** Takes the next bytes of a file. They may be reused once it has resolved. */
-export type Write = (bytes: Uint8Array) => Promise<void>;
+import type { Write } from '../../dsig/stream/source';
+import { checkAborted } from '../../errors';
+import { fileError, writerOf } from './io';
 
 export interface AtomicOptions {
   /** The mode of the file. By default that of the one it replaces. */
   readonly mode?: number;
   /** Refuse to replace a file. */
   readonly exclusive?: boolean;
+  readonly signal?: AbortSignal;
 }
 
 const MAX_LINKS = 40;
@@ -34,12 +34,6 @@ async function takeOver(file: FileHandle, old: Stats): Promise<void> {
   // Only root may give a file away. Anyone else keeps at least the group, if it is one of theirs.
   await file.chown(old.uid, old.gid).catch(() => file.chown(-1, old.gid).catch(ignore));
   await file.chmod(old.mode & 0o7777);
-}
-
-export function writerOf(file: FileHandle): Write {
-  return async (bytes) => {
-    for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
-  };
 }
 
 /** Whether `path` is a device or a pipe, which can be written to but not replaced. */
@@ -63,15 +57,16 @@ export async function writeAtomically<T>(
     const name = join(dirname(target), `.${basename(target).slice(0, 48)}.${randomBytes(6).toString('hex')}.tmp`);
     file = await open(name, 'wx', options.mode ?? (old ? 0o600 : 0o666));
     temporary = name;
-    const result = await fill(writerOf(file));
+    const result = await fill(writerOf(file.fd, path));
     if (old && options.mode === undefined) await takeOver(file, old);
     await file.sync();
     await file.close();
+    checkAborted(options.signal);
     await (options.exclusive ? link(temporary, target) : rename(temporary, target));
     await syncFolder(dirname(target));
     return result;
   } catch (error) {
-    throw codeOf(error) === undefined ? error : fileError('write', path, error);
+    throw (error as NodeJS.ErrnoException).syscall === undefined ? error : fileError('write', path, error);
   } finally {
     await file?.close().catch(ignore);
     if (temporary) await rm(temporary, { force: true }).catch(ignore);
@@ -85,13 +80,13 @@ async function syncFolder(path: string): Promise<void> {
   await folder?.close();
 }
 
+export async function writeSpecial(path: string, fill: (write: Write) => Promise<void>): Promise<void> {
+  const file = await open(path, 'w').catch((error) => Promise.reject(fileError('write', path, error)));
+  await fill(writerOf(file.fd, path)).finally(() => file.close());
+}
+
 /** Writes a whole file: atomically, unless it is a device or a pipe. */
 export async function writeWhole(path: string, bytes: Uint8Array, options?: AtomicOptions): Promise<void> {
-  if (!(await isSpecial(path))) return writeAtomically(path, (write) => write(bytes), options);
-  try {
-    const file = await open(path, 'w');
-    await writerOf(file)(bytes).finally(() => file.close());
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
+  const fill = (write: Write): Promise<void> => write(bytes);
+  return (await isSpecial(path)) ? writeSpecial(path, fill) : writeAtomically(path, fill, options);
 }

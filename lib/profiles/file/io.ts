@@ -1,5 +1,8 @@
-// Reading files, with errors that say what is wrong.
+// What reading and writing files share.
 
+import { write } from 'node:fs';
+import { promisify } from 'node:util';
+import type { Write } from '../../dsig/stream/source';
 import { excerpt, reasonOf, XmlSealError } from '../../errors';
 
 const CAUSES: Partial<Record<string, string>> = {
@@ -9,6 +12,8 @@ const CAUSES: Partial<Record<string, string>> = {
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of its path is not a folder',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would be larger than is allowed',
   EROFS: 'the file system is read-only',
   EEXIST: 'it exists already',
   ELOOP: 'its symbolic links form a loop',
@@ -19,4 +24,15 @@ export function fileError(action: 'read' | 'write', path: string, cause: unknown
   if (cause instanceof XmlSealError) return cause;
   const reason = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? reasonOf(cause);
   return new XmlSealError('ERR_FILE', `Cannot ${action} ${excerpt(path, 400)}: ${reason}.`, { cause });
+}
+
+/** @param name - what messages call the file */
+export function writerOf(descriptor: number, name: string): Write {
+  return async (bytes) => {
+    try {
+      for (let done = 0; done < bytes.length;) done += (await promisify(write)(descriptor, bytes, done)).bytesWritten;
+    } catch (error) {
+      throw fileError('write', name, error);
+    }
+  };
 }

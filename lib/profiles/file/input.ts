@@ -1,0 +1,165 @@
+// A file to read: whole if it is small, and in chunks if it is not.
+
+import { close, createReadStream, fstat, open, read, type Stats, stat } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { changedWhileRead, NeedsMemory, type Source } from '../../dsig/stream/source';
+import { checkAborted, excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { limitMessage, type Limits, resolveLimits } from '../../limits';
+import { fileError } from './io';
+
+/** How far the work on a large file has come. It is read two or more times. */
+export interface Progress {
+  readonly path: string;
+  /** Which reading this is, from 1. */
+  readonly pass: number;
+  /** The bytes read in this pass, out of `size`. */
+  readonly bytes: number;
+  readonly size: number;
+}
+
+/** The options of reading a file. */
+export interface ReadOptions {
+  /** Called as a large file streams past. */
+  readonly onProgress?: (progress: Progress) => void;
+  readonly signal?: AbortSignal;
+  readonly limits?: Partial<Limits>;
+}
+
+export interface Input extends Source {
+  /** Whether to stream it if the job allows. */
+  readonly isLarge: boolean;
+  /** @param reason - what keeps a large file from streaming */
+  whole(reason?: string): Promise<Uint8Array>;
+  /** Whether `path` names this very file. */
+  isAt(path: string): Promise<boolean>;
+  /** Refuses if the path no longer names the file as it was opened. */
+  checkUntouched(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Up to this size a file is quicker in memory, where it takes at most five times as much. */
+export const SMALL = 16 * 1024 * 1024;
+const CHUNK = 256 * 1024;
+
+const readAt = promisify(read);
+const statOf = (path: string): Promise<Stats | undefined> => promisify(stat)(path).catch(() => undefined);
+
+export function pathOf(path: string | URL, name = 'The path'): string {
+  if (typeof path === 'string' && path !== '') return path;
+  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  throw invalidArgument(`${name} must be the name of a file, or a file: URL.`);
+}
+
+/** Opens a file. A pipe or device, which can be read only once, is taken in first. */
+export async function openInput(path: string, options: ReadOptions): Promise<Input> {
+  checkAborted(options.signal);
+  let descriptor;
+  try {
+    descriptor = await promisify(open)(path, 'r');
+    const stats = await promisify(fstat)(descriptor);
+    if (stats.isFile()) return new FileInput(path, descriptor, stats, options);
+    const { takeIn } = await import('./spool');
+    const input = await takeIn(createReadStream(path, { fd: descriptor, autoClose: false }), path, options);
+    await promisify(close)(descriptor);
+    return input;
+  } catch (error) {
+    if (descriptor !== undefined) close(descriptor, () => {});
+    throw fileError('read', path, error);
+  }
+}
+
+export class FileInput implements Input {
+  readonly name: string;
+  readonly size: number;
+  readonly isLarge: boolean;
+  private readonly maxBytes: number;
+  private pass = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly descriptor: number,
+    private readonly stats: Stats,
+    private readonly options: ReadOptions,
+  ) {
+    this.name = excerpt(path, 400);
+    this.size = stats.size;
+    this.maxBytes = resolveLimits(options.limits).maxDocumentBytes;
+    this.isLarge = this.size > Math.min(SMALL, this.maxBytes);
+  }
+
+  /** Fills `buffer` from `position`, as far as the file goes. */
+  private async fill(buffer: Uint8Array, position: number): Promise<Uint8Array> {
+    let length = 0;
+    try {
+      for (let count = -1; count !== 0 && length < buffer.length; length += count) {
+        checkAborted(this.options.signal);
+        count = (await readAt(this.descriptor, buffer, length, buffer.length - length, position + length)).bytesRead;
+      }
+    } catch (error) {
+      throw fileError('read', this.path, error);
+    }
+    return buffer.subarray(0, length);
+  }
+
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    const { path, size } = this;
+    const pass = ++this.pass;
+    const buffer = Buffer.allocUnsafeSlow(CHUNK);
+    for (let bytes = 0, chunk; (chunk = await this.fill(buffer, bytes)).length > 0;) {
+      if ((bytes += chunk.length) > size) throw changedWhileRead(this.name);
+      yield chunk;
+      this.options.onProgress?.({ path, pass, bytes, size });
+    }
+  }
+
+  async whole(reason?: string): Promise<Uint8Array> {
+    if (this.size > this.maxBytes) {
+      const why = reason === undefined ? '' : `${this.name} cannot be streamed, because ${reason} needs it whole. `;
+      throw new XmlSealError(
+        'ERR_LIMIT',
+        why + limitMessage('The size of the document', 'maxDocumentBytes', this.maxBytes),
+      );
+    }
+    const bytes = await this.fill(Buffer.alloc(this.size + 1), 0);
+    if (bytes.length > this.size) throw changedWhileRead(this.name);
+    return bytes;
+  }
+
+  async isAt(path: string): Promise<boolean> {
+    const other = await statOf(path);
+    return other?.ino === this.stats.ino && other.dev === this.stats.dev;
+  }
+
+  async checkUntouched(): Promise<void> {
+    const now = await statOf(this.path);
+    const { ino, size, mtimeMs } = this.stats;
+    if (now?.ino !== ino || now.size !== size || now.mtimeMs !== mtimeMs) throw changedWhileRead(this.name);
+  }
+
+  close(): Promise<void> {
+    return promisify(close)(this.descriptor);
+  }
+}
+
+/** Runs `streamed` on a large input, and `inMemory` on a small one or when streaming cannot do the job. */
+export async function streamedOrWhole<T>(
+  input: Input,
+  streamed: () => Promise<T>,
+  inMemory: (bytes: Uint8Array) => Promise<T>,
+): Promise<T> {
+  let reason;
+  try {
+    if (input.isLarge) return await streamed();
+  } catch (error) {
+    if (!(error instanceof NeedsMemory)) throw error;
+    reason = error.message;
+  }
+  return inMemory(await input.whole(reason));
+}
+
+/** Runs `use`, and closes the input however that ends. */
+export async function withInput<T>(opening: Promise<Input>, use: (input: Input) => Promise<T>): Promise<T> {
+  const input = await opening;
+  return use(input).finally(() => input.close());
+}

@@ -1,0 +1,48 @@
+// k of n: how many different trusted keys have signed the very same bytes.
+
+import { createHash } from 'node:crypto';
+import { chooseSignatures } from '../../dsig/choose';
+import type { Context } from '../../dsig/context';
+import { Policy } from '../../dsig/policy';
+import type { ReferenceDetails, Verified } from '../../dsig/result';
+import type { Write } from '../../dsig/stream/source';
+import { authenticate } from '../../dsig/verify';
+import { toHex } from '../../runtime/bytes';
+import { invalidArgument, isVerdict, XmlSealError } from '../../errors';
+import type { ReadSignedFileOptions, Verifier } from './verify';
+
+export async function verifyQuorum<Reference extends ReferenceDetails>(
+  context: Context,
+  verifier: Verifier<Reference>,
+  options: ReadSignedFileOptions,
+  write?: Write,
+): Promise<Verified<Reference>> {
+  const { minSigners = 1, signature } = options;
+  if (!Number.isInteger(minSigners) || minSigners < 1)
+    throw invalidArgument('minSigners must be a whole number from 1.');
+  /** By the hash of the content, and then by key. */
+  const groups = new Map<string, Map<string, Verified<Reference>>>();
+  const failures = [];
+  for (const element of await chooseSignatures(context, signature)) {
+    const hash = createHash('sha256');
+    try {
+      const verified = await verifier([element], async (bytes) => void hash.update(bytes));
+      const [{ signer }] = await authenticate(context, options, new Policy(options), [element]);
+      const key = signer.key.spki ? toHex(signer.key.spki) : 'the HMAC secret';
+      const content = hash.digest('hex');
+      groups.set(content, (groups.get(content) ?? new Map<string, Verified<Reference>>()).set(key, verified));
+    } catch (error) {
+      if (!isVerdict(error)) throw error;
+      failures.push(error.message);
+    }
+  }
+  const [agreed = []] = [...groups.values()].map((group) => [...group.values()]).sort((a, b) => b.length - a.length);
+  if (agreed.length < minSigners) {
+    const differing = groups.size > 1 ? ['Some valid signatures are over other content.'] : [];
+    const count = `${minSigners} different trusted keys must sign the same content, and ${agreed.length} did.`;
+    throw new XmlSealError('ERR_TOO_FEW_SIGNERS', [count, ...differing, ...failures.slice(0, 3)].join(' '));
+  }
+  const signatures = agreed.map((verified) => verified.signatures[0]);
+  if (write) await verifier([context.tree.watched[signatures[0].index]], write);
+  return { content: agreed[0].content, signatures };
+}

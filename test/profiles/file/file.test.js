@@ -1,0 +1,230 @@
+import iconv from 'iconv-lite';
+import {
+  appendFileSync,
+  chmodSync,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { createRemoteSigner, createSigner, sign, verify } from '../../../lib';
+import { readSignedFile, signFile, unsignFile, verifyFile } from '../../../lib/profiles/file';
+import { certificateFor } from '../../support/certificates';
+import { keyPair } from '../../support/keys';
+import { describeWith, xmlsec1 } from '../../support/needs';
+import { refusal, run, scratchFolder } from '../../support/run';
+
+const { folder, path, write } = scratchFolder();
+const pairs = ['rsa', 'P-384', 'ed25519', 'P-256'].map((kind) => keyPair(kind));
+const keys = pairs.slice(0, 3).map(({ publicKey }) => publicKey);
+const read = (file) => readFileSync(file, 'utf8');
+const leftovers = () => readdirSync(folder).filter((name) => name.endsWith('.tmp'));
+let signer, second, third, stranger;
+beforeAll(
+  async () =>
+    void ([signer, second, third, stranger] = await Promise.all(
+      pairs.map(({ privateKey }) => createSigner(privateKey)),
+    )),
+);
+
+const FILES = {
+  'app.config':
+    '\ufeff<?xml version="1.0" encoding="utf-8"?>\r\n<configuration>\r\n  <!-- Größe -->\r\n  <appSettings>\r\n    <add key="größe" value="a &amp; b" />\r\n  </appSettings>\r\n</configuration>',
+  'web.config':
+    '<?xml version="1.0"?>\n<configuration xmlns:xdt="urn:transform">\n\t<system.web><compilation debug=\'true\' xdt:Transform="Remove"/></system.web>\n</configuration>\n',
+  'pom.xml':
+    '<!-- licence -->\n<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"\n  xsi:schemaLocation="a\n b">\n  <name><![CDATA[a <b>]]></name>\n</project>\n',
+  'Info.plist':
+    '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "PropertyList-1.0.dtd">\n<plist version="1.0">\n<dict><key>a</key><true/></dict>\n</plist>\n',
+  'logo.svg':
+    '<?xml-stylesheet href="a.css"?>\n<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.1//EN" "svg11.dtd">\n<svg xmlns="http://www.w3.org/2000/svg" xml:space="preserve"><path d="M0 0\n L1 1"/></svg>',
+};
+
+describe.each(Object.entries(FILES))('%s', (name, text) => {
+  test('is the original again once its signature is removed', async () => {
+    const file = write(name, text);
+    await signFile(file, { signer });
+    expect((await verifyFile(file, { keys })).content.coversDocument).toBe(true);
+    await unsignFile(file);
+    expect(read(file)).toBe(text);
+  });
+
+  test('still verifies with other line ends, BOM or encoding', async () => {
+    await signFile(write(name, text), { signer });
+    const signed = read(path(name)).replace('\ufeff', '').replaceAll('\r\n', '\n');
+    const expected = (await readSignedFile(path(name), { keys })).text();
+    const latin1 = `<?xml version="1.0" encoding="ISO-8859-1"?>${signed.replace(/^<\?xml .*?>/, '')}`;
+    for (const saved of [
+      signed,
+      signed.replaceAll('\n', '\r\n'),
+      `\ufeff${signed}`,
+      iconv.encode(signed, 'utf16'),
+      Buffer.from(latin1, 'latin1'),
+    ]) {
+      expect((await readSignedFile(write('saved.xml', saved), { keys })).text()).toBe(expected);
+    }
+  });
+});
+
+test('signing keeps the mode and a symbolic link', async () => {
+  chmodSync(write('real.xml', '<a>1</a>'), 0o640);
+  symlinkSync('real.xml', path('link.xml'));
+  await signFile(pathToFileURL(path('link.xml')), { signer });
+  expect(lstatSync(path('link.xml')).isSymbolicLink()).toBe(true);
+  expect(statSync(path('real.xml')).mode & 0o777).toBe(0o640);
+  expect((await readSignedFile(path('real.xml'), { keys })).text()).toBe('<a>1</a>');
+});
+
+test('an edit made while signing is not overwritten', async () => {
+  const file = write('busy.xml', '<a>1</a>');
+  const edit = (data) => (appendFileSync(file, '<!-- edited -->'), signer.sign(data));
+  const slow = await createRemoteSigner({
+    algorithm: 'rsa-sha256',
+    certificate: await certificateFor(pairs[0].privateKey),
+    sign: edit,
+  });
+  expect((await refusal(signFile(file, { signer: slow }))).code).toBe('ERR_FILE');
+  expect([read(file), leftovers()]).toEqual(['<a>1</a><!-- edited -->', []]);
+});
+
+test('an earlier signature is known by its certificate after an editor has indented it', async () => {
+  const certified = await createSigner(pairs[0].privateKey, { certificate: await certificateFor(pairs[0].privateKey) });
+  const file = write('indented.xml', (await sign('<a>1</a>', { signer: certified })).replaceAll('><ds:', '>\n<ds:'));
+  await signFile(file, { signer: certified });
+  expect((await verifyFile(file, { keys })).signatures).toHaveLength(1);
+});
+
+test.each([
+  ['a missing file', () => verifyFile(path('none.xml'), { keys }), 'ERR_FILE', /none\.xml: there is no such file/],
+  ['a folder', () => readSignedFile(folder, { keys }), 'ERR_FILE', /is a folder/],
+  [
+    'a missing output folder',
+    () => signFile(write('a.xml', '<a/>'), { signer, output: path('no/b.xml') }),
+    'ERR_FILE',
+    /Cannot write/,
+  ],
+  ['no path', () => signFile(undefined, { signer }), 'ERR_INVALID_ARGUMENT', /path/],
+  ['no options', () => signFile(write('a.xml', '<a/>')), 'ERR_INVALID_ARGUMENT', /signer/],
+  [
+    'a detached signature over its own data',
+    () => signFile(write('a.xml', '<a/>'), { signer, form: 'detached' }),
+    'ERR_INVALID_ARGUMENT',
+    /output/,
+  ],
+])('%s is refused', async (_, call, code, message) => {
+  const error = await refusal(call);
+  expect([error.code, error.message]).toEqual([code, expect.stringMatching(message)]);
+});
+
+// A file above maxDocumentBytes can only be streamed, so these also show that nothing falls back to memory.
+const STREAMED = { maxDocumentBytes: 1e6 };
+describe.each([
+  ['a small file', '<b>1</b>', undefined],
+  ['a streamed file', '<b>1</b>\n'.repeat(150_000), STREAMED],
+  ['a streamed file of one text node', '1 &amp; é\n'.repeat(150_000), STREAMED],
+])('%s', (_, body, limits) => {
+  const xml = `<a ID="r">${body}</a>`;
+  const signedBy = async (signers, extra) => {
+    const file = write('file.xml', xml);
+    for (const each of signers) await signFile(file, { signer: each, limits, ...extra });
+    return file;
+  };
+
+  test('has one signature after the same key signs again', async () => {
+    const file = await signedBy([signer]);
+    write('file.xml', read(file).replace('1', '2'));
+    await signFile(file, { signer, limits });
+    expect((await verify(read(file), { keys })).content.text() === xml.replace('1', '2')).toBe(true);
+    await unsignFile(file, { limits });
+    expect(read(file) === xml.replace('1', '2')).toBe(true);
+  });
+
+  test("keeps another key's signature unless told to replace it", async () => {
+    const file = await signedBy([signer]);
+    expect((await refusal(signFile(file, { signer: second, limits }))).code).toBe('ERR_WOULD_BREAK_SIGNATURE');
+    expect((await verifyFile(file, { keys, limits })).signatures[0].key).toBe(keys[0]);
+    await signFile(file, { signer: second, replace: true, limits });
+    expect((await verifyFile(file, { keys, limits })).signatures.map(({ key }) => key)).toEqual([keys[1]]);
+  });
+
+  test('passes k of n with k different trusted keys, whoever else has signed', async () => {
+    const file = await signedBy([signer, stranger, third, signer], { cosign: true });
+    const { signatures } = await verifyFile(file, { keys, limits, minSigners: 2, output: path('out.xml') });
+    expect(signatures.map(({ key }) => key)).toEqual([keys[2], keys[0]]);
+    expect(read(path('out.xml')) === xml).toBe(true);
+    expect((await refusal(verifyFile(file, { keys, limits, minSigners: 3 }))).code).toBe('ERR_TOO_FEW_SIGNERS');
+    expect((await refusal(verifyFile(file, { keys, limits }))).code).toBe('ERR_SIGNATURE_MISMATCH');
+  });
+
+  test('fails k of n with one key twice, or with signers of different content', async () => {
+    const once = read(await signedBy([signer], { cosign: true }));
+    const certificate = await certificateFor(pairs[0].privateKey);
+    const copied = write('file.xml', once.replace(/<ds:Signature.*Signature>/, '$&$&'));
+    expect((await refusal(verifyFile(copied, { keys: [certificate, ...keys], limits, minSigners: 2 }))).code).toBe(
+      'ERR_TOO_FEW_SIGNERS',
+    );
+    const wider = write('file.xml', await sign(once, { signer: second }));
+    expect((await refusal(verifyFile(wider, { keys, limits, minSigners: 2 }))).message).toMatch(/over other content/);
+  });
+
+  test('writes no content unless it is valid', async () => {
+    write('file.xml', read(await signedBy([signer])).replace('1', '2'));
+    const error = await refusal(verifyFile(path('file.xml'), { keys, limits, output: write('out.xml', 'old') }));
+    expect([error.code, read(path('out.xml')), leftovers()]).toEqual(['ERR_DIGEST_MISMATCH', 'old', []]);
+  });
+
+  test.each([[undefined], [['exc-c14n']]])('can be signed detached, with the transforms %j', async (transforms) => {
+    const data = write('the data.xml', xml);
+    const references = transforms && [{ uri: 'the%20data.xml', transforms }];
+    await signFile(data, { signer, form: 'detached', references, limits, output: path('data.sig') });
+    expect((await verify(read(path('data.sig')), { keys, resolve: () => xml })).content.uri).toBe('the%20data.xml');
+    const options = { keys, limits, map: { 'the%20data.xml': data }, output: path('out.xml') };
+    await verifyFile(path('data.sig'), options);
+    expect(read(path('out.xml')) === xml).toBe(true);
+    write('the data.xml', xml.replace('1', '2'));
+    expect((await refusal(verifyFile(path('data.sig'), options))).code).toBe('ERR_DIGEST_MISMATCH');
+  });
+
+  describeWith([xmlsec1], 'in xmlsec1', () => {
+    test('verifies when signed by ID with the Signature first', async () => {
+      const file = await signedBy([signer], { references: [{ uri: '#r' }], placement: { position: 'first-child' } });
+      expect(
+        run('xmlsec1', ['--verify', '--pubkey-pem', write('key.pem', keys[0]), '--id-attr:ID', 'a', file]).status,
+      ).toBe(0);
+    });
+  });
+});
+
+describe('a file that is too large for memory', () => {
+  const xml = `<a>${'<b>1</b>\n'.repeat(150_000)}</a>`;
+
+  test('reports progress, and on an abort leaves nothing', async () => {
+    const stop = new AbortController();
+    const passes = new Set();
+    const onProgress = ({ pass }) => passes.add(pass).size === 3 && stop.abort();
+    const options = { signer, limits: STREAMED, output: path('aborted.xml'), onProgress, signal: stop.signal };
+    expect((await refusal(signFile(write('large.xml', xml), options))).code).toBe('ERR_ABORTED');
+    expect([existsSync(path('aborted.xml')), leftovers()]).toEqual([false, []]);
+  });
+
+  test('says which transform keeps it from streaming', async () => {
+    const signed = await sign(xml, {
+      signer,
+      references: [{ uri: '', transforms: ['enveloped-signature', { xpath: 'true()' }] }],
+    });
+    const error = await refusal(verifyFile(write('large.xml', signed), { keys, limits: STREAMED }));
+    expect([error.code, error.message]).toEqual([
+      'ERR_LIMIT',
+      expect.stringMatching(/cannot be streamed, because the transform .*xpath/),
+    ]);
+  });
+});
+
+test('a large file with an internal subset falls back to memory', async () => {
+  const file = write('dtd.xml', `<!DOCTYPE a [<!ENTITY e "x">]><a>&e;${'y'.repeat(17 << 20)}</a>`);
+  await signFile(file, { signer, allowDtd: true });
+  expect((await verifyFile(file, { keys, allowDtd: true })).content.coversDocument).toBe(true);
+});
