@@ -1,0 +1,81 @@
+// What a whole process costs: its start-up and its peak memory.
+import { spawnSync } from 'node:child_process';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import {
+  CERT,
+  CLI,
+  figure,
+  interleaved,
+  KEY,
+  median,
+  printTable,
+  scratch,
+  signedFile,
+  spread,
+  unsignedFile,
+} from './support.mjs';
+
+function runNode(...args) {
+  const start = performance.now();
+  const { status, stderr } = spawnSync(process.execPath, args, { cwd: join(import.meta.dirname, '..') });
+  if (status !== 0) throw new Error(`node ${args.join(' ')} failed:\n${stderr}`);
+  return { ms: performance.now() - start, stderr: String(stderr) };
+}
+
+function withPeak(...args) {
+  writeFileSync(scratch('peak.cjs'), "process.on('exit', () => console.error(process.resourceUsage().maxRSS));");
+  const { ms, stderr } = runNode('--require', scratch('peak.cjs'), ...args);
+  return { ms, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
+}
+
+const signWithCommand = (file) => withPeak(CLI, 'sign', file, '--key', KEY, '--cert', CERT, '--in-place');
+
+export async function benchStartup() {
+  const commands = {
+    'node -e 0': ['-e', '0'],
+    'xmlseal verify': [CLI, 'verify', await signedFile('response'), '--key', CERT],
+  };
+  const times = await interleaved(
+    61,
+    Object.values(commands).map((args) => () => runNode(...args).ms),
+  );
+  printTable(
+    'whole process',
+    ['', 'median ms', 'spread', 'times node'],
+    Object.keys(commands).map((name, i) => [
+      name,
+      figure(median(times[i])),
+      spread(times[i]),
+      figure(median(times[i]) / median(times[0])),
+    ]),
+  );
+}
+
+export async function benchMemory() {
+  const idle = withPeak('-e', '0').megabytes;
+  const program =
+    "const [xml, key] = process.argv.slice(1).map((file) => fs.readFileSync(file)); require('xmlseal').verify(xml, { keys: [key] })";
+  const rows = ['metadata 100', 'ledger 100'].map((name) => {
+    const file = unsignedFile(name);
+    signWithCommand(file);
+    const above = withPeak('-e', program, file, CERT).megabytes - idle;
+    return [name, figure(above), figure((above * 1e6) / statSync(file).size)];
+  });
+  printTable(
+    "verify in memory, with the caller's own copy of the document",
+    ['', 'peak MB above idle', 'times the document'],
+    rows,
+  );
+}
+
+export async function benchStream() {
+  const file = unsignedFile('ledger 1000');
+  const runs = {
+    'sign --in-place': signWithCommand(file),
+    verify: withPeak(CLI, 'verify', file, '--key', CERT),
+    'verify -o': withPeak(CLI, 'verify', file, '--key', CERT, '-o', scratch('content.xml')),
+  };
+  const rows = Object.entries(runs).map(([name, { ms, megabytes }]) => [name, figure(ms / 1000), figure(megabytes)]);
+  printTable('the command on ledger 1000', ['', 'seconds', 'peak MB'], rows);
+}
