@@ -15,7 +15,7 @@ import type { Tree } from '../xml/tree';
 
 /** The options of `verify` that a profile takes. The others could weaken it, and are ignored. */
 export interface ProfileOptions extends TrustOptions, PolicyOptions, Pick<DocumentOptions, 'limits' | 'signal'> {
-  /** The time to check against. By default the present. */
+  /** The time to check the document and any certificates against. By default the present. */
   readonly now?: Date;
 }
 
@@ -64,6 +64,8 @@ export function whyNotEnveloped({ tree, ids, parsing }: Context, element: number
 
 /** Verifies a Signature in which `whyNotEnveloped` has found no fault. */
 export async function verifyEnveloped(context: Context, element: number, options: ProfileOptions): Promise<Sealed> {
-  const { content, signatures } = await verifyDocument(context, { ...options, allowPartial: true }, [element]);
+  const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits } = options;
+  const passed = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits, allowPartial: true };
+  const { content, signatures } = await verifyDocument(context, passed, [element]);
   return { tree: parseUtf8([content.bytes], context.parsing), content, signature: signatures[0] };
 }

@@ -8,7 +8,7 @@ import type { SamlElement } from './element';
 
 /** The options of every SAML check. `Check` names those that `skip` can turn off. */
 export interface SamlOptions<Check extends string> extends ProfileOptions {
-  /** The sender's entity ID. Always name it if `keys` or `trust` stands for more than one sender. */
+  /** The sender's entity ID. Any trusted key can claim any issuer, so trust only this sender's keys in a call. */
   readonly issuer?: string;
   /** The ID of your request, or a function that says whether an ID is that of a request of yours. */
   readonly inResponseTo?: string | ((id: string) => Awaitable<boolean>);

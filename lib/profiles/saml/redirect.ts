@@ -10,6 +10,7 @@ import { type TrustedKey, TrustedKeys } from '../../dsig/trusted-keys';
 import { isSignatureOf } from '../../engine/check';
 import { checkAborted, invalidArgument, XmlSealError } from '../../errors';
 import type { Key } from '../../keys/key';
+import { validityFault } from '../../keys/validity';
 import { resolveLimits } from '../../limits';
 import { toBase64 } from '../../runtime/base64';
 import { concatBytes } from '../../runtime/bytes';
@@ -17,6 +18,7 @@ import { utf8Bytes } from '../../runtime/platform';
 import type { XmlInput } from '../../xml/parse';
 import { Field } from '../../xml/table';
 import { openPlain } from '../enveloped';
+import { currentTime } from '../time';
 import { deflate, inflate } from './deflate';
 import { SamlElement } from './element';
 import { isResponse, MessageExpectations, messageType, type SamlMessage, type SamlMessageOptions } from './message';
@@ -150,13 +152,18 @@ async function findSigner(
   const { keys } = await TrustedKeys.load({ keys: options.keys, hmacKey: options.hmacKey });
   policy.checkAlgorithm(algorithm, subject);
   const bytes = utf8Bytes(query.signedText);
+  let outOfDate;
   for (const trusted of keys) {
     for (const value of readings(query.signature, trusted.key)) {
       if (!(await isSignatureOf(algorithm, trusted.key, bytes, value))) continue;
       policy.checkKey(trusted.key, subject);
-      return trusted;
+      const { certificate } = trusted;
+      const fault = options.checkValidity && certificate && validityFault(certificate, currentTime(options.now));
+      if (!fault) return trusted;
+      outOfDate ??= fault;
     }
   }
+  if (outOfDate) throw outOfDate;
   throw new XmlSealError(
     'ERR_SIGNATURE_MISMATCH',
     `${subject()} (${algorithm.name}) matches none of the given keys. It was made with another key, or the query has ` +

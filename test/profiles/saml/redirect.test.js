@@ -129,6 +129,11 @@ describe('verifySamlRedirect', () => {
     expect((await check(sha1, { allowLegacy: true })).signature.algorithm).toBe('rsa-sha1');
   });
 
+  test("checkValidity applies to the signer's certificate", async () => {
+    expect((await check(query(), { checkValidity: true, now: undefined })).nameId).toBe('ada');
+    expect(await codeOf(check(query(), { checkValidity: true }))).toBe('ERR_CERTIFICATE_EXPIRED');
+  });
+
   test('inflation stops at the cap, before it reaches what follows', async () => {
     const bomb = deflateRawSync(logoutRequest() + ' '.repeat(4 << 20));
     expect(await codeOf(check(query({ deflated: bomb.subarray(0, -100) })))).toBe('ERR_LIMIT');

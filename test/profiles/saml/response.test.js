@@ -151,6 +151,20 @@ describe('options', () => {
     expect(await codeOf(login(signed(), changes))).toBe('ERR_INVALID_ARGUMENT');
   });
 
+  test('trust and checkValidity judge certificates at the time given', async () => {
+    const start = minutesAfter(new Date(), 1);
+    const [current, past] = [signed('both', response({ start })), signed('both')];
+    for (const options of [{ keys: undefined, trust: [idp.certificate] }, { checkValidity: true }]) {
+      expect((await login(current, { ...options, now: start })).assertionId).toBe('_assertion');
+      expect(await codeOf(login(past, options))).toBe('ERR_CERTIFICATE_EXPIRED');
+    }
+  });
+
+  test('no option of verify makes a changed response acceptable', async () => {
+    const indented = (await signed()).replace('<saml:Subject>', '\n  $&');
+    expect(await codeOf(login(indented, { compatibility: 'dotnet' }))).toBe('ERR_DIGEST_MISMATCH');
+  });
+
   test('SHA-1 needs allowLegacy', async () => {
     const xml = await signSaml(response(), { signer: await createSigner(idp.privateKey, { algorithm: 'ecdsa-sha1' }) });
     expect(await codeOf(login(xml))).toBe('ERR_LEGACY_ALGORITHM');

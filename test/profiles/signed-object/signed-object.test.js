@@ -3,10 +3,12 @@ import fc from 'fast-check';
 import { createPublicKey, verify as nodeVerify } from 'node:crypto';
 import { join } from 'node:path';
 import { canonicalize, createSigner, sign, XmlSealError } from '../../../lib';
+import { createTokenSigner } from '../../../lib/engine/pkcs11';
 import { SignedObject } from '../../../lib/profiles/signed-object';
 import { keyPair } from '../../support/keys';
 import { describeWith, ROOT, xmllint, xmlsec1 } from '../../support/needs';
 import { mustRun, refusal, scratchFolder } from '../../support/run';
+import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
 
 const { privateKey, publicKey } = keyPair('P-256');
 const other = keyPair('P-256', 'other');
@@ -328,6 +330,18 @@ describeWith([xmllint, xmlsec1], 'new envelopes in other tools', () => {
     mustRun('xmllint', ['--nonet', '--noout', '--schema', join(ROOT, 'schemas/signed-object.xsd'), ...files]);
     const { stderr } = mustRun('xmlsec1', ['--verify', '--pubkey-pem', write('key.pem', publicKey), ...files]);
     expect(stderr.match(/^OK/gm)).toHaveLength(values.length);
+  });
+});
+
+describeWith(SOFTHSM_NEEDS, 'a key on a token', () => {
+  const token = softToken();
+
+  test('signs an object that opens under its certificate', async () => {
+    const { uri, certificate } = token.importKey('signing', privateKey);
+    token.activate();
+    const tokenSigner = await createTokenSigner(uri, { pin: token.pin });
+    const object = await SignedObject.sign([1], tokenSigner).finally(() => tokenSigner.close());
+    expect(await object.getObject({ keys: [certificate] })).toEqual([1]);
   });
 });
 
