@@ -2,7 +2,7 @@ import type { Context } from '../../dsig/context';
 import { excerpt, XmlSealError } from '../../errors';
 import type { XmlInput } from '../../xml/parse';
 import { LoginExpectations, type RequestClaim, type SamlAssertionOptions } from './conditions';
-import { readHeader, SAML, SamlElement } from './element';
+import { encrypted, readHeader, SAML, SamlElement } from './element';
 import { answer } from './expectations';
 import { findAssertion } from './layout';
 import { openSaml, type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
@@ -97,8 +97,9 @@ export async function verifySamlAssertion(
   const expected = new LoginExpectations(options);
   const context = openSaml(xml, options);
   const root = new SamlElement(context.tree);
-  findAssertion(root);
+  if (root.is(SAML, 'EncryptedAssertion')) throw encrypted(root);
   if (!root.is(SAML, 'Assertion')) throw root.unexpected('a SAML 2.0 Assertion');
+  findAssertion(root);
   const { tree, content, signature } = await verifySigned(context, root, options);
   const signed = {
     element: new SamlElement(tree),

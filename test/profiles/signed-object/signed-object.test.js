@@ -102,6 +102,7 @@ describe('payloads', () => {
     ['value.bytes is an instance of Uint8Array', { bytes: new Uint8Array(1) }],
     ['value is an instance of List', new (class List extends Array {})()],
     ['value is an object that inherits from another', Object.create({ a: 1 })],
+    ['value is a DOM that XML cannot hold', Object.assign(dom('<a/>').documentElement, { textContent: '\0' })],
     ['value has a symbol as a key', { [Symbol('s')]: 1 }],
     ['value is an array with named properties', Object.assign([1], { a: 2 })],
   ])('refuses when %s', async (message, value) => {
