@@ -26,3 +26,14 @@ export {
 } from './dsig/sign/two-step';
 export { createRemoteSigner, type RemoteSignerOptions } from './engine/remote';
 export type { CertificateTrust } from './keys/trust/options';
+export { explain, type ExplainOptions } from './dsig/explain/explain';
+export type {
+  Cause,
+  CauseName,
+  CertificateReport,
+  Difference,
+  Explanation,
+  PartReport,
+  ReferenceReport,
+  SignatureReport,
+} from './dsig/explain/report';

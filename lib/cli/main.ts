@@ -9,6 +9,7 @@ import { describeError, print, printError } from './terminal';
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
   sign: { summary: 'Sign files', load: () => import('./sign') },
   verify: { summary: 'Verify files, and write out what was signed', load: () => import('./verify') },
+  explain: { summary: 'Show what is signed, and find why a signature fails', load: () => import('./explain') },
   c14n: { summary: 'Write the canonical form of a document', load: () => import('./c14n') },
   keygen: { summary: 'Make a key and a self-signed certificate', load: () => import('./keygen') },
   unsign: { summary: 'Remove signatures', load: () => import('./unsign') },
