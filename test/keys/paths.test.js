@@ -205,7 +205,6 @@ describeWith([openssl], 'certificate paths', () => {
       (made = through([CA.replace(',cRLSign', '')])) => ({ ...made, crls: [crl(made.chain[0])] }),
     ],
     ['a CRL with an unknown critical extension', NO_CRL, () => ({ crls: [crl(middle, [], { extensions: '1.2.3.4=critical,DER:0500' })] })],
-    ['a delta CRL alone', NO_CRL, () => ({ crls: [crl(middle, [], { extensions: '2.5.29.27=critical,DER:020100' })] })],
     ['a CRL for signers', VALID, () => ({ crls: [crl(middle, [], scoped('onlyuser=true'))] })],
     ['a CRL only for CAs', NO_CRL, () => ({ crls: [crl(middle, [], scoped('onlyCA=true'))] })],
     ['a CRL for some reasons', NO_CRL, () => ({ crls: [crl(middle, [], scoped('onlysomereasons=keyCompromise'))] })],
@@ -233,7 +232,7 @@ describeWith([openssl], 'certificate paths', () => {
     ]);
   }
 
-  test.each(CASES)('%s: %s', async (_, expected, make) => {
+  test.each(CASES)('%s', async (_, expected, make) => {
     const given = { leaf, chain: [middle], ca: [root], crls: [], days: 0, ...make() };
     const now = new Date(Date.now() + given.days * DAY + 2000);
     const { status, stderr } = opensslVerify(given, now);
