@@ -166,7 +166,8 @@ export async function importPrivateKey(input: KeyInput, passphrase?: string): Pr
 
 /** A string is taken as UTF-8, and bytes as they are. */
 export async function importHmacKey(input: KeyInput): Promise<Key> {
-  const secret = typeof input === 'string' ? utf8Bytes(input) : asBytes(input);
+  if (typeof input === 'string') return readSecretKey(utf8Bytes(checkSecret(input)));
+  const secret = asBytes(input);
   if (secret) return readSecretKey(checkSecret(secret));
   const [key] = (await contentsOf(input)).privateKeys;
   if (key?.type !== 'hmac') throw notASecret();

@@ -10,9 +10,9 @@ const SHORTEST_KEY = 44;
 const KEY_TEXT =
   /---\s?BEGIN[\s+]|KeyValue\b|X509Certificate|(ssh|ecdsa)-[\w-]{1,30} AAAA|kty["']?\s*:\s*["'](RSA|EC|OKP)/;
 
-function isKeyFile(secret: Uint8Array): boolean {
+function isKeyFile(secret: string | Uint8Array): boolean {
   if (secret.length < SHORTEST_KEY) return false;
-  const text = asciiOf(binaryText(secret));
+  const text = asciiOf(typeof secret === 'string' ? secret : binaryText(secret));
   if (KEY_TEXT.test(unescapeText(text))) return true;
   try {
     const source = findSource(secret);
@@ -31,7 +31,7 @@ export function notASecret(): XmlSealError {
   );
 }
 
-export function checkSecret(secret: Uint8Array): Uint8Array {
+export function checkSecret<Secret extends string | Uint8Array>(secret: Secret): Secret {
   if (secret.length === 0) {
     throw new XmlSealError(
       'ERR_KEY_UNSUITABLE',

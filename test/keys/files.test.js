@@ -29,7 +29,10 @@ async function expectPublic(file, publicKey) {
     const [{ key }] = await build.importPublicKeys(file);
     expectKey(build, key, 'public', publicKey);
     const error = await refusal(build.importSigningKey(file));
-    expect(error).toMatchObject({ code: 'ERR_KEY_UNSUITABLE', message: expect.stringMatching(/public key.*private key/) });
+    expect(error).toMatchObject({
+      code: 'ERR_KEY_UNSUITABLE',
+      message: expect.stringMatching(/public key.*private key/),
+    });
   }
 }
 
@@ -46,7 +49,9 @@ describeWith([openssl], 'key files from openssl', () => {
     test.each(kind.startsWith('ed') ? forms : [...forms, 'pkey -traditional'])('%s', (line) =>
       expectPrivate(convert(line, privateKey), publicKey),
     );
-    test.each(['pkey -pubout', 'pkey -pubout -outform DER'])('%s', (line) => expectPublic(convert(line, privateKey), publicKey));
+    test.each(['pkey -pubout', 'pkey -pubout -outform DER'])('%s', (line) =>
+      expectPublic(convert(line, privateKey), publicKey),
+    );
   });
 
   test.each(['PEM', 'DER'])('a PKCS#1 public key in %s', (form) =>
@@ -100,7 +105,14 @@ describeWith([openssl], 'key files from openssl', () => {
     const subjects = ['CN=Leaf', 'CN=Middle', 'CN=Root'];
     const issuers = scratch.write('issuers.pem', root.pem + middle.pem);
     const pkcs12 = (options = '', password = 'env:PASS') =>
-      convert(`pkcs12 -export -passout ${password} ${options}`.trim(), '', ['-inkey', leaf.keyFile, '-in', leaf.file, '-certfile', issuers]);
+      convert(`pkcs12 -export -passout ${password} ${options}`.trim(), '', [
+        '-inkey',
+        leaf.keyFile,
+        '-in',
+        leaf.file,
+        '-certfile',
+        issuers,
+      ]);
 
     test.each([
       '',
@@ -110,7 +122,9 @@ describeWith([openssl], 'key files from openssl', () => {
       '-keypbe NONE -certpbe NONE',
       '-nomac',
       '-noiter -nomaciter -keysig -name friendly -CSP provider',
-    ])('PKCS#12 %s', (options) => expectPrivate(pkcs12(options), keyPair().publicKey, { passphrase: PASSPHRASE, subjects }));
+    ])('PKCS#12 %s', (options) =>
+      expectPrivate(pkcs12(options), keyPair().publicKey, { passphrase: PASSPHRASE, subjects }),
+    );
 
     test.each(['', '-legacy'])('PKCS#12 with an empty password %s', (options) =>
       expectPrivate(pkcs12(options, 'pass:'), keyPair().publicKey, { subjects }),
@@ -120,7 +134,9 @@ describeWith([openssl], 'key files from openssl', () => {
       expectPrivate(pkcs12().toString('base64'), keyPair().publicKey, { passphrase: PASSPHRASE, subjects }));
 
     test('PEM with bag attributes', () =>
-      expectPrivate(convert('pkcs12 -passin env:PASS -nodes', pkcs12('-name friendly')), keyPair().publicKey, { subjects }));
+      expectPrivate(convert('pkcs12 -passin env:PASS -nodes', pkcs12('-name friendly')), keyPair().publicKey, {
+        subjects,
+      }));
 
     test.each([
       [[leaf.key, leaf.pem, middle.pem, root.pem]],
@@ -151,11 +167,14 @@ describeWith([openssl], 'key files from openssl', () => {
     );
 
     test("both builds give a certificate's fields as openssl does", async () => {
-      const name = '/DC=com/C=SE/O=Å, "B" <C>;/OU=#1 /CN=a\\+b/serialNumber=7/organizationIdentifier=X/emailAddress=a@example.com';
+      const name =
+        '/DC=com/C=SE/O=Å, "B" <C>;/OU=#1 /CN=a\\+b/serialNumber=7/organizationIdentifier=X/emailAddress=a@example.com';
       const request = ['-key', leaf.keyFile, '-subj', name, '-set_serial', '0x80ff00112233445566778899'];
       const file = convert('req -x509 -utf8 -days 12000', '', request);
       const shown = convert('x509 -noout -subject -fingerprint -sha256 -dates -nameopt RFC2253,-esc_msb', file);
-      const [subject, fingerprint, from, to] = String(shown).split('\n').map((line) => line.replace(/^.*?=/, ''));
+      const [subject, fingerprint, from, to] = String(shown)
+        .split('\n')
+        .map((line) => line.replace(/^.*?=/, ''));
       for (const [, build] of BUILDS) {
         const [certificate] = await build.importCertificates(file);
         expect(certificate).toMatchObject({ subject, issuer: subject, fingerprint, pem: String(file) });
@@ -186,7 +205,8 @@ describeWith([keytool], 'key files from keytool', () => {
   const { folder, path } = scratchFolder();
   const passphrase = 'changeit';
   const tool = (line) =>
-    mustRun('keytool', ['-J-XX:TieredStopAtLevel=1', ...line.split(' '), '-storepass', passphrase], { cwd: folder }).bytes;
+    mustRun('keytool', ['-J-XX:TieredStopAtLevel=1', ...line.split(' '), '-storepass', passphrase], { cwd: folder })
+      .bytes;
 
   test.each([
     ['RSA', ''],

@@ -10,7 +10,8 @@ import { BUILDS, expectKey } from './builds';
 const { privateKey, publicKey } = keyPair();
 const body = (pem) => pem.replace(/-----.*-----\n/g, '');
 const der = (pem) => Buffer.from(body(pem), 'base64');
-const jwkOf = (pem) => (pem.includes('PRIVATE') ? createPrivateKey(pem) : createPublicKey(pem)).export({ format: 'jwk' });
+const jwkOf = (pem) =>
+  (pem.includes('PRIVATE') ? createPrivateKey(pem) : createPublicKey(pem)).export({ format: 'jwk' });
 const base64 = (base64url) => Buffer.from(base64url, 'base64url').toString('base64');
 
 /** What happens to a PEM file on its way to a program. */
@@ -56,24 +57,38 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     expect((await build.importCertificates(change(certificate)))[0].pem).toBe(certificate);
   });
 
-  test.each(['rsa', 'P-256', 'P-521', 'secp256k1', 'ed25519', 'ed448'])('takes a JWK of %s, as object or text', async (kind) => {
-    const pair = keyPair(kind);
-    for (const form of [jwkOf, (pem) => Buffer.from(JSON.stringify(jwkOf(pem), null, 2))]) {
-      expectKey(build, await build.importPrivateKey(form(pair.privateKey)), 'private', pair.publicKey);
-      expectKey(build, await publicKeyIn(form(pair.publicKey)), 'public', pair.publicKey);
-    }
-  });
+  test.each(['rsa', 'P-256', 'P-521', 'secp256k1', 'ed25519', 'ed448'])(
+    'takes a JWK of %s, as object or text',
+    async (kind) => {
+      const pair = keyPair(kind);
+      for (const form of [jwkOf, (pem) => Buffer.from(JSON.stringify(jwkOf(pem), null, 2))]) {
+        expectKey(build, await build.importPrivateKey(form(pair.privateKey)), 'private', pair.publicKey);
+        expectKey(build, await publicKeyIn(form(pair.publicKey)), 'public', pair.publicKey);
+      }
+    },
+  );
 
   test('takes the signing keys of a JWK set, and from x5c only their own certificates', async () => {
-    const x5c = [certificate, await certificateFor(keyPair('ed25519').privateKey)].map((pem) => der(pem).toString('base64'));
-    const keys = [{ ...jwkOf(publicKey), x5c }, { ...jwkOf(keyPair('P-521').publicKey), use: 'enc' }, jwkOf(keyPair('P-256').publicKey)];
+    const x5c = [certificate, await certificateFor(keyPair('ed25519').privateKey)].map((pem) =>
+      der(pem).toString('base64'),
+    );
+    const keys = [
+      { ...jwkOf(publicKey), x5c },
+      { ...jwkOf(keyPair('P-521').publicKey), use: 'enc' },
+      jwkOf(keyPair('P-256').publicKey),
+    ];
     const found = await build.importPublicKeys({ keys });
-    expect(found.map((one) => [one.key.bits, one.certificate?.pem])).toEqual([[2048, certificate], [256, undefined]]);
+    expect(found.map((one) => [one.key.bits, one.certificate?.pem])).toEqual([
+      [2048, certificate],
+      [256, undefined],
+    ]);
   });
 
   test('takes EC key values as XMLDSig 1.1 and RFC 4050 write them', async () => {
     const { publicKey } = keyPair('P-256');
-    const [x, y] = ['x', 'y'].map((name) => BigInt(`0x${Buffer.from(jwkOf(publicKey)[name], 'base64url').toString('hex')}`));
+    const [x, y] = ['x', 'y'].map((name) =>
+      BigInt(`0x${Buffer.from(jwkOf(publicKey)[name], 'base64url').toString('hex')}`),
+    );
     const urn = 'urn:oid:1.2.840.10045.3.1.7';
     const point = der(publicKey).subarray(-65).toString('base64');
     for (const xml of [
@@ -131,7 +146,12 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
   });
 
   test('does not need the passphrase for the certificate beside an encrypted key', async () => {
-    const locked = createPrivateKey(privateKey).export({ type: 'pkcs8', format: 'pem', cipher: 'aes-128-cbc', passphrase: 'x' });
+    const locked = createPrivateKey(privateKey).export({
+      type: 'pkcs8',
+      format: 'pem',
+      cipher: 'aes-128-cbc',
+      passphrase: 'x',
+    });
     expect((await build.importPublicKeys(locked + certificate))[0].certificate.pem).toBe(certificate);
     expect(await refusal(build.importPrivateKey(locked + certificate))).toMatchObject({ code: 'ERR_KEY_PASSPHRASE' });
   });
@@ -143,7 +163,12 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     ['PEM without a line', privateKey.split('\n').toSpliced(4, 1).join('\n'), 'ERR_KEY_INVALID', /missing or changed/],
     ['PEM with a stray character', privateKey.replace('\nMII', '\nM*II'), 'ERR_KEY_INVALID', /not base64/],
     ['DER that was read as UTF-8', der(privateKey).toString(), 'ERR_KEY_INVALID', /read as text/],
-    ['an OpenSSH key', '-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----', 'ERR_KEY_INVALID', /ssh-keygen/],
+    [
+      'an OpenSSH key',
+      '-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----',
+      'ERR_KEY_INVALID',
+      /ssh-keygen/,
+    ],
     ['a document that holds a key', `<order>${privateKey}</order>`, 'ERR_KEY_INVALID', /XML document \(<order>\)/],
     ['an incomplete RSAKeyValue', '<RSAKeyValue><Modulus>AQAB</Modulus></RSAKeyValue>', 'ERR_KEY_INVALID', /Exponent/],
     ['an incomplete JWK', { ...jwkOf(privateKey), qi: undefined }, 'ERR_KEY_INVALID', /"qi" is missing/],
@@ -165,7 +190,10 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     const change = async (file, changes) => {
       const bytes = Buffer.from(file);
       for (const [at, value] of changes) bytes[at % bytes.length] = value;
-      const outcome = await build.importPublicKeys(bytes).then(() => 'loaded', ({ name }) => name);
+      const outcome = await build.importPublicKeys(bytes).then(
+        () => 'loaded',
+        ({ name }) => name,
+      );
       expect(['loaded', 'XmlSealError']).toContain(outcome);
     };
     const changes = fc.array(fc.tuple(fc.nat(2000), fc.nat(255)), { minLength: 1, maxLength: 3 });

@@ -19,7 +19,10 @@ describeWith([openssl], 'certificate paths', () => {
   const middle = issue('Middle', root, CA, { days: 500 });
   const leaf = issue('Leaf', middle);
   const rsa = keyPair('rsa').privateKey;
-  const pem = { privateKeyEncoding: { type: 'pkcs8', format: 'pem' }, publicKeyEncoding: { type: 'spki', format: 'pem' } };
+  const pem = {
+    privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
+    publicKeyEncoding: { type: 'spki', format: 'pem' },
+  };
   const shortRsa = generateKeyPairSync('rsa', { modulusLength: 1024, ...pem }).privateKey;
 
   /** A chain under the root through one CA for each of `sections`. */
@@ -54,7 +57,11 @@ describeWith([openssl], 'certificate paths', () => {
     ['a self-signed signer that is itself trusted', VALID, (self = issue('Self')) => ({ leaf: self, ca: [self] })],
     ['a self-signed signer that is not', untrusted('self-signed'), () => ({ leaf: issue('Self') })],
     ['a missing intermediate', untrusted('names the issuer "CN=Middle"'), () => ({ chain: [] })],
-    ['an own root in KeyInfo', untrusted('self-signed'), () => ({ chain: [middle, root], ca: [issue('X', undefined, CA)] })],
+    [
+      'an own root in KeyInfo',
+      untrusted('self-signed'),
+      () => ({ chain: [middle, root], ca: [issue('X', undefined, CA)] }),
+    ],
     [
       "a root with the trusted one's name",
       untrusted('was not signed by'),
@@ -73,7 +80,10 @@ describeWith([openssl], 'certificate paths', () => {
     [
       'two CAs that certify each other',
       untrusted('names the issuer'),
-      (a = issue('A', undefined, CA), b = issue('B', a, CA)) => ({ leaf: issue('Leaf', a), chain: [issue('A', b, CA, a), b] }),
+      (a = issue('A', undefined, CA), b = issue('B', a, CA)) => ({
+        leaf: issue('Leaf', a),
+        chain: [issue('A', b, CA, a), b],
+      }),
     ],
     [
       'an expired and a renewed intermediate',
@@ -105,12 +115,23 @@ describeWith([openssl], 'certificate paths', () => {
     ['path length 0 with no CA below', VALID, () => through([pathLength(0)])],
     ['path length 0 with a CA below', untrusted('path length'), () => through([pathLength(0), CA])],
     ['path length 1 with one CA below', VALID, () => through([pathLength(1), CA])],
-    ['path length 1 with a wider CA below', untrusted('path length'), () => through([pathLength(1), pathLength(5), CA])],
-    ["the root's own path length", untrusted('path length'), () => through([CA], { ca: issue('R', undefined, pathLength(0)) })],
+    [
+      'path length 1 with a wider CA below',
+      untrusted('path length'),
+      () => through([pathLength(1), pathLength(5), CA]),
+    ],
+    [
+      "the root's own path length",
+      untrusted('path length'),
+      () => through([CA], { ca: issue('R', undefined, pathLength(0)) }),
+    ],
     [
       'a self-issued CA under path length 0',
       VALID,
-      (old = issue('Rolling', root, pathLength(0)), next = issue('Rolling', old, `${CA}\nauthorityKeyIdentifier=keyid:always`)) => ({
+      (
+        old = issue('Rolling', root, pathLength(0)),
+        next = issue('Rolling', old, `${CA}\nauthorityKeyIdentifier=keyid:always`),
+      ) => ({
         leaf: issue('Leaf', next),
         chain: [next, old],
       }),
@@ -123,34 +144,78 @@ describeWith([openssl], 'certificate paths', () => {
     ['a CA key as the signer', untrusted('key usage'), () => ({ leaf: middle })],
 
     ['an unknown extension', VALID, () => through([], { extensions: '1.2.3.4=DER:0500' })],
-    ['an unknown critical extension', untrusted('1.2.3.4'), () => through([], { extensions: '1.2.3.4=critical,DER:0500' })],
+    [
+      'an unknown critical extension',
+      untrusted('1.2.3.4'),
+      () => through([], { extensions: '1.2.3.4=critical,DER:0500' }),
+    ],
     ['one on a CA', untrusted('1.2.3.4'), () => through([`${CA}\n1.2.3.4=critical,DER:0500`])],
     ['one on the root', untrusted('1.2.3.4'), () => underRoot(`${CA}\n1.2.3.4=critical,DER:0500`)],
-    ['a critical extended key usage', VALID, () => through([], { extensions: 'extendedKeyUsage=critical,emailProtection' })],
+    [
+      'a critical extended key usage',
+      VALID,
+      () => through([], { extensions: 'extendedKeyUsage=critical,emailProtection' }),
+    ],
     ['malformed basic constraints', untrusted('malformed'), () => through([], { extensions: '2.5.29.19=DER:0101ff' })],
 
     ['a permitted directory name', VALID, () => constrained('permitted;dirName:acme', '', '/C=SE/O=ACME/CN=Leaf')],
     ['a directory name outside', OUTSIDE, () => constrained('permitted;dirName:acme', '', '/C=SE/O=Acme2/CN=Leaf')],
     ['an excluded directory name', OUTSIDE, () => constrained('excluded;dirName:acme', '', '/C=SE/O= acme/CN=Leaf')],
-    ['an alternative directory name outside', OUTSIDE, () => constrained('permitted;dirName:acme', 'dirName:evil', '/C=SE/O=Acme')],
+    [
+      'an alternative directory name outside',
+      OUTSIDE,
+      () => constrained('permitted;dirName:acme', 'dirName:evil', '/C=SE/O=Acme'),
+    ],
     ['a permitted host', VALID, () => constrained('permitted;DNS:example.com', 'DNS:a.Example.com,DNS:example.com')],
     ['a host that only ends alike', OUTSIDE, () => constrained('permitted;DNS:example.com', 'DNS:badexample.com')],
-    ['one host of two outside', OUTSIDE, () => constrained('permitted;DNS:example.com', 'DNS:example.com,DNS:example.org')],
-    ['the domain itself under a leading dot', OUTSIDE, () => constrained('permitted;DNS:.example.com', 'DNS:example.com')],
-    ['an excluded host', OUTSIDE, () => constrained('permitted;DNS:example.com,excluded;DNS:x.example.com', 'DNS:a.x.example.com')],
+    [
+      'one host of two outside',
+      OUTSIDE,
+      () => constrained('permitted;DNS:example.com', 'DNS:example.com,DNS:example.org'),
+    ],
+    [
+      'the domain itself under a leading dot',
+      OUTSIDE,
+      () => constrained('permitted;DNS:.example.com', 'DNS:example.com'),
+    ],
+    [
+      'an excluded host',
+      OUTSIDE,
+      () => constrained('permitted;DNS:example.com,excluded;DNS:x.example.com', 'DNS:a.x.example.com'),
+    ],
     ['a host outside in the CN', OUTSIDE, () => constrained('permitted;DNS:example.com', '', 'www.example.org')],
-    ['a name of a form that is not constrained', VALID, () => constrained('permitted;DNS:example.com', 'email:a@example.org')],
+    [
+      'a name of a form that is not constrained',
+      VALID,
+      () => constrained('permitted;DNS:example.com', 'email:a@example.org'),
+    ],
     ['a permitted mail host', VALID, () => constrained('permitted;email:example.com', 'email:a@EXAMPLE.com')],
     ['mail below a permitted host', OUTSIDE, () => constrained('permitted;email:example.com', 'email:a@x.example.com')],
-    ['mail below a permitted domain', VALID, () => constrained('permitted;email:.example.com', 'email:a@x.example.com')],
+    [
+      'mail below a permitted domain',
+      VALID,
+      () => constrained('permitted;email:.example.com', 'email:a@x.example.com'),
+    ],
     ['another mailbox', OUTSIDE, () => constrained('permitted;email:a@example.com', 'email:b@example.com')],
-    ['mail outside in the subject', OUTSIDE, () => constrained('permitted;email:example.com', '', '/emailAddress=a@example.org')],
+    [
+      'mail outside in the subject',
+      OUTSIDE,
+      () => constrained('permitted;email:example.com', '', '/emailAddress=a@example.org'),
+    ],
     ['a permitted URI', VALID, () => constrained('permitted;URI:.example.com', 'URI:https://a.example.com:8443/x')],
-    ['a URI outside', OUTSIDE, () => constrained('permitted;URI:.example.com', 'URI:https://example.org/a.example.com')],
+    [
+      'a URI outside',
+      OUTSIDE,
+      () => constrained('permitted;URI:.example.com', 'URI:https://example.org/a.example.com'),
+    ],
     ['a URI with no host', OUTSIDE, () => constrained('excluded;URI:.example.com', 'URI:urn:example:a')],
     ['a permitted address', VALID, () => constrained('permitted;IP:192.0.2.0/255.255.255.0', 'IP:192.0.2.7')],
     ['an address outside', OUTSIDE, () => constrained('permitted;IP:192.0.2.0/255.255.255.128', 'IP:192.0.2.200')],
-    ['IPv6 where IPv4 is permitted', OUTSIDE, () => constrained('permitted;IP:192.0.2.0/255.255.255.0', 'IP:2001:db8::1')],
+    [
+      'IPv6 where IPv4 is permitted',
+      OUTSIDE,
+      () => constrained('permitted;IP:192.0.2.0/255.255.255.0', 'IP:2001:db8::1'),
+    ],
     ['a constrained form that cannot be checked', OUTSIDE, () => constrained('excluded;RID:1.2.3', 'RID:1.2.4')],
     [
       "the root's own name constraints, on an intermediate",
@@ -169,10 +234,18 @@ describeWith([openssl], 'certificate paths', () => {
     [
       'a mapping that is inhibited',
       untrusted('policy'),
-      () => under([`${DEMANDING},inhibitPolicyMapping:0`, `${CA}\n${policy('1.2.3.1')}\npolicyMappings=1.2.3.1:1.2.3.2`], '1.2.3.2'),
+      () =>
+        under(
+          [`${DEMANDING},inhibitPolicyMapping:0`, `${CA}\n${policy('1.2.3.1')}\npolicyMappings=1.2.3.1:1.2.3.2`],
+          '1.2.3.2',
+        ),
     ],
     ['any policy', VALID, () => under([DEMANDING_ANY], '2.5.29.32.0')],
-    ['any policy, inhibited', untrusted('policy'), () => under([`${DEMANDING_ANY}\ninhibitAnyPolicy=0`], '2.5.29.32.0')],
+    [
+      'any policy, inhibited',
+      untrusted('policy'),
+      () => under([`${DEMANDING_ANY}\ninhibitAnyPolicy=0`], '2.5.29.32.0'),
+    ],
     ['a policy required only further down', VALID, () => under([DEMANDING.replace(/0$/, '2')])],
     ['a policy required from the signer on', untrusted('policy'), () => under([DEMANDING.replace(/0$/, '1')])],
 
@@ -193,7 +266,11 @@ describeWith([openssl], 'certificate paths', () => {
     ['a revoked signer', REVOKED, () => ({ crls: [crl(middle, [issue('Other', middle), leaf])] })],
     ['CRLs for the whole path', VALID, () => ({ crls: [crl(middle), crl(root)] })],
     ['a revoked intermediate', REVOKED, () => ({ crls: [crl(middle), crl(root, [middle])] })],
-    ['a revoked intermediate in the bundle', REVOKED, () => ({ ca: [middle, root], crls: [crl(middle), crl(root, [middle])] })],
+    [
+      'a revoked intermediate in the bundle',
+      REVOKED,
+      () => ({ ca: [middle, root], crls: [crl(middle), crl(root, [middle])] }),
+    ],
     ["the signer's serial number on another CA's CRL", VALID, () => ({ crls: [crl(middle), crl(root, [leaf])] })],
     ["no CRL from the signer's issuer", NO_CRL, () => ({ crls: [crl(root)] })],
     ['an expired CRL', NO_CRL, () => ({ crls: [crl(middle, [], { from: -5, to: -1 })] })],
@@ -204,7 +281,11 @@ describeWith([openssl], 'certificate paths', () => {
       NO_CRL,
       (made = through([CA.replace(',cRLSign', '')])) => ({ ...made, crls: [crl(made.chain[0])] }),
     ],
-    ['a CRL with an unknown critical extension', NO_CRL, () => ({ crls: [crl(middle, [], { extensions: '1.2.3.4=critical,DER:0500' })] })],
+    [
+      'a CRL with an unknown critical extension',
+      NO_CRL,
+      () => ({ crls: [crl(middle, [], { extensions: '1.2.3.4=critical,DER:0500' })] }),
+    ],
     ['a CRL for signers', VALID, () => ({ crls: [crl(middle, [], scoped('onlyuser=true'))] })],
     ['a CRL only for CAs', NO_CRL, () => ({ crls: [crl(middle, [], scoped('onlyCA=true'))] })],
     ['a CRL for some reasons', NO_CRL, () => ({ crls: [crl(middle, [], scoped('onlysomereasons=keyCompromise'))] })],
@@ -222,7 +303,8 @@ describeWith([openssl], 'certificate paths', () => {
   ];
 
   function opensslVerify({ leaf, chain, ca, crls, allowLegacy, partial }, now) {
-    const bundle = (flag, list) => (list.length > 0 ? [flag, scratch.write(flag, list.map(({ pem }) => pem).join(''))] : []);
+    const bundle = (flag, list) =>
+      list.length > 0 ? [flag, scratch.write(flag, list.map(({ pem }) => pem).join(''))] : [];
     return run('openssl', [
       ...['verify', '-no-CApath', '-no-CAstore', '-purpose', 'smimesign', '-policy_check', '-policy', 'anyPolicy'],
       ...['-auth_level', allowLegacy ? '0' : '2', '-attime', String(Math.floor(now / 1000))],

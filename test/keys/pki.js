@@ -21,7 +21,9 @@ export function createPki({ path, write }) {
     const id = ++count;
     const [keyFile, file] = [write(`${id}.key`, key), path(`${id}.pem`)];
     const publicFile = write(`${id}.pub`, createPublicKey(key).export({ type: 'spki', format: 'pem' }));
-    const signing = issuer ? ['-CA', issuer.file, '-CAkey', issuer.keyFile, '-force_pubkey', publicFile] : ['-key', keyFile];
+    const signing = issuer
+      ? ['-CA', issuer.file, '-CAkey', issuer.keyFile, '-force_pubkey', publicFile]
+      : ['-key', keyFile];
     const name = subject.startsWith('/') ? subject : `/CN=${subject}`;
     const options = extensions === null ? [] : ['-extfile', write(`${id}.ext`, extensions)];
     const serial = ['-set_serial', String(4096 + id), '-days', String(days)];
@@ -33,7 +35,8 @@ export function createPki({ path, write }) {
   function crl(issuer, revoked = [], { from = -1, to = 30, extensions = '', args = [] } = {}) {
     const id = ++count;
     const rows = revoked.map(
-      ({ pem }) => `R\t${stamp(100)}\t${stamp(-2).slice(2)},keyCompromise\t${new X509Certificate(pem).serialNumber}\tunknown\t/CN=x\n`,
+      ({ pem, serialNumber = new X509Certificate(pem).serialNumber }) =>
+        `R\t${stamp(100)}\t${stamp(-2).slice(2)},keyCompromise\t${serialNumber}\tunknown\t/CN=x\n`,
     );
     const files = `database=${write(`${id}.index`, rows.join(''))}\ncrlnumber=${write(`${id}.number`, '01')}`;
     const section = `default_md=sha256\nunique_subject=no\ncrl_extensions=extensions`;
@@ -41,7 +44,17 @@ export function createPki({ path, write }) {
     const file = path(`${id}.crl`);
     const dates = ['-crl_lastupdate', stamp(from), '-crl_nextupdate', stamp(to)];
     const signer = ['-cert', issuer.file, '-keyfile', issuer.keyFile];
-    mustRun('openssl', ['ca', '-gencrl', '-config', write(`${id}.cnf`, config), ...signer, ...dates, ...args, '-out', file]);
+    mustRun('openssl', [
+      'ca',
+      '-gencrl',
+      '-config',
+      write(`${id}.cnf`, config),
+      ...signer,
+      ...dates,
+      ...args,
+      '-out',
+      file,
+    ]);
     return { file, pem: readFileSync(file, 'utf8') };
   }
 
@@ -60,6 +73,9 @@ export function createPki({ path, write }) {
 export async function signedBy(leaf, others = []) {
   const signed = await sign('<order>1</order>', { signer: await createSigner(leaf.key) });
   const element = ({ pem }) => `<ds:X509Certificate>${pem.replace(/-----.*-----/g, '')}</ds:X509Certificate>`;
-  const keyInfo = `<ds:KeyInfo><ds:X509Data>${[leaf, ...others].filter(({ pem }) => pem).map(element).join('')}</ds:X509Data></ds:KeyInfo>`;
+  const keyInfo = `<ds:KeyInfo><ds:X509Data>${[leaf, ...others]
+    .filter(({ pem }) => pem)
+    .map(element)
+    .join('')}</ds:X509Data></ds:KeyInfo>`;
   return signed.replace('</ds:SignatureValue>', `$&${keyInfo}`);
 }
