@@ -51,11 +51,11 @@ async function keyIn(tree: Tree, element: number): Promise<PublicKey | undefined
 export async function embeddedCertificates(
   tree: Tree,
   keyInfo: number | undefined,
-  { maxReferences }: Limits,
+  { maxCertificates }: Limits,
 ): Promise<Certificate[]> {
   const elements = certificateElements(tree, keyInfo);
-  if (elements.length > maxReferences) {
-    throw limitError('The number of certificates in KeyInfo', 'maxReferences', maxReferences);
+  if (elements.length > maxCertificates) {
+    throw limitError('The number of certificates in KeyInfo', 'maxCertificates', maxCertificates);
   }
   const found = new Set<Certificate | undefined>();
   for (const element of elements) found.add(await certificateIn(tree, element));
@@ -69,7 +69,7 @@ export async function embeddedKeys(tree: Tree, keyInfo: number | undefined, limi
     childrenNamed(tree, keyInfo, 'DEREncodedKeyValue', DSIG11),
   );
   const keys = [];
-  for (const element of elements.sort((a, b) => a - b).slice(0, limits.maxReferences)) {
+  for (const element of elements.sort((a, b) => a - b).slice(0, limits.maxCertificates)) {
     keys.push(await keyIn(tree, element));
   }
   return keys.filter((key) => key !== undefined);
