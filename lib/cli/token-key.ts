@@ -9,7 +9,7 @@ import { givenSecret, promptSecret } from './secrets';
 
 /**
  * The PIN from --pin-file, the URI's pin-source, XMLSEAL_PIN or a prompt, in that order. Undefined leaves it to the
- * library to read pin-source.
+ * library to read pin-source, and an empty PIN means no login, not even at a PIN pad.
  */
 export async function pinFor(uri: string, pinFile: string | undefined, mayPrompt: boolean): Promise<Pin | undefined> {
   // Before parsing, so that no other complaint comes first about an argument that shows a PIN to the whole machine.
@@ -18,7 +18,7 @@ export async function pinFor(uri: string, pinFile: string | undefined, mayPrompt
   }
   if (pinFile === undefined && parseUri(uri).pinSource !== undefined) return undefined;
   const given = await givenSecret(pinFile, 'XMLSEAL_PIN');
-  return given || (mayPrompt ? ({ label }) => promptSecret(`PIN for token "${label}"`) : undefined);
+  return given || (mayPrompt ? ({ label }) => promptSecret(`PIN for token "${label}"`) : '');
 }
 
 export async function signerFromToken(

@@ -1,7 +1,7 @@
 // Finding the one key that a caller means, or saying what there is instead.
 
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
-import { toHex } from '../../runtime/bytes';
+import { equalBytes, toHex } from '../../runtime/bytes';
 import type { ObjectClass } from './constants';
 import type { Session } from './module';
 import { findObjects, type TokenObject } from './objects';
@@ -18,6 +18,16 @@ function list(objects: TokenObject[]): string {
   return uris.sort().join(', ') + (objects.length > MOST_LISTED ? ` and ${objects.length - MOST_LISTED} more` : '');
 }
 
+/** NSS and some cards label only the certificate, so a key with no label goes by its certificate's. */
+function matching(session: Session, type: ObjectClass, label?: string, id?: Uint8Array): TokenObject[] {
+  const found = findObjects(session, type, { label, id });
+  if (found.length > 0 || !label || type === 'secret-key') return found;
+  const ids = findObjects(session, 'cert', { label, id }).map((certificate) => certificate.id);
+  const isCertified = (key: TokenObject): boolean =>
+    key.id.length > 0 && ids.some((other) => equalBytes(other, key.id));
+  return ids.length > 0 ? findObjects(session, type, { label: '' }).filter(isCertified) : [];
+}
+
 export async function chooseKey(pool: Pool, session: Session, request: Request<object>): Promise<TokenObject> {
   const { object: label, id, type } = request;
   const { title } = pool.slot;
@@ -26,7 +36,7 @@ export async function chooseKey(pool: Pool, session: Session, request: Request<o
   for (const each of type ? [type] : KEY_CLASSES) {
     // Without a login, the public key would be taken for a private one that is only hidden.
     if (!isLoggedIn && !type && each === 'public') break;
-    const found = findObjects(session, each, { label, id });
+    const found = matching(session, each, label, id);
     if (found.length === 1) return found[0];
     if (found.length > 1) {
       const message = `${title} has ${found.length} keys that match. Name one of: ${list(found)}.`;

@@ -37,7 +37,10 @@ const markOf = (user: User, pin: string): string =>
 
 /** One PIN, asked for once. */
 class Secret {
-  isRejected = false;
+  /** Whether the token has ever accepted it. */
+  isProven = false;
+  /** Why it must not be sent again. */
+  failure: XmlSealError | undefined;
   #answer: Promise<string | undefined> | undefined;
 
   constructor(readonly source: Pin | undefined) {}
@@ -127,7 +130,8 @@ export class Login {
 
   #check(user: User, secret: Secret, pin: string): void {
     const { title } = this.slot;
-    if (secret.isRejected || this.#history.rejected.has(markOf(user, pin))) {
+    if (secret.failure) throw secret.failure;
+    if (this.#history.rejected.has(markOf(user, pin))) {
       throw new XmlSealError('ERR_PIN_INCORRECT', `${title} has refused this PIN before, so it was not tried again.`);
     }
     const { flags } = this.slot.locate().state;
@@ -145,13 +149,16 @@ export class Login {
   #submit({ lib, handle }: Session, user: User, secret: Secret, pin: string): void {
     try {
       lib.C_Login(handle, user, pin);
+      secret.isProven = true;
     } catch (cause) {
       if (hasCode(cause, 'USER_ALREADY_LOGGED_IN')) return;
       const error = tokenError(`${this.slot.title} refused the login`, cause);
-      if (error.code === 'ERR_PIN_INCORRECT') {
-        secret.isRejected = true;
-        if (pin) this.#history.rejected.add(markOf(user, pin));
-      }
+      const isWrong = error.code === 'ERR_PIN_INCORRECT';
+      // Some modules have only a general code for a wrong PIN.
+      const mayBeWrong =
+        !secret.isProven && hasCode(cause, 'DEVICE_ERROR', 'GENERAL_ERROR', 'FUNCTION_FAILED', 'VENDOR_DEFINED');
+      if (isWrong || mayBeWrong) secret.failure = error;
+      if (isWrong && pin) this.#history.rejected.add(markOf(user, pin));
       throw error;
     }
   }

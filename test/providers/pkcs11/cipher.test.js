@@ -240,7 +240,11 @@ describeWith([...modules.NSS_NEEDS, openssl], 'RC4, which NSS has and does not l
     watch.faults.C_GetMechanismInfo = (real, slot) => real(slot, CKM_AES_CTR);
     const key = await (await keep(openToken(optionsFor(token)))).findKey();
     const [cipher, input] = [TokenCipher.getInstance('RC4', { allowLegacy: true }), randomBytes(40_000)];
-    const { bytes } = mustRun('openssl', ['enc', '-rc4', '-provider', 'legacy', '-provider', 'default', '-K', hex(KEYS['aes-128'])], { input });
+    const { bytes } = mustRun(
+      'openssl',
+      ['enc', '-rc4', '-provider', 'legacy', '-provider', 'default', '-K', hex(KEYS['aes-128'])],
+      { input },
+    );
     expect(await cipher.init('encrypt', key).update(input.subarray(0, 3))).toHaveLength(3);
     expect(await inChunks(cipher.init('encrypt', key), input, [1, 0, 20_000, 7])).toEqual({ output: bytes, slack: 0 });
     expect((await inChunks(cipher.init('decrypt', key), bytes, [33])).output).toEqual(input);

@@ -1,4 +1,4 @@
-import { createPublicKey } from 'node:crypto';
+import { createPublicKey, randomBytes } from 'node:crypto';
 import { pathToFileURL } from 'node:url';
 import { createSigner, sign, verify } from '../../../lib';
 import { createTokenSigner, listTokens, openToken } from '../../../lib/engine/pkcs11';
@@ -6,9 +6,18 @@ import { Asn1, encode, text } from '../../../lib/keys/asn1';
 import { certificateFor } from '../../support/certificates';
 import { keyPair } from '../../support/keys';
 import { describeWith } from '../../support/needs';
-import { refusal } from '../../support/run';
+import { mustRun, refusal } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
-import { certificateObject, closedAfterEach, isInitialized, optionsFor, pairObjects, store } from './modules';
+import {
+  NSS_NEEDS,
+  nssToken,
+  certificateObject,
+  closedAfterEach,
+  isInitialized,
+  optionsFor,
+  pairObjects,
+  store,
+} from './modules';
 
 const XML = '<order id="7"/>';
 const spki = (pem) => new Uint8Array(createPublicKey(pem).export({ format: 'der', type: 'spki' }));
@@ -153,6 +162,21 @@ describeWith(SOFTHSM_NEEDS, 'finding a key', () => {
       'second true',
       'test true',
     ]);
+  });
+});
+
+describeWith(NSS_NEEDS, 'a key that certutil made', () => {
+  const token = nssToken();
+  const keep = closedAfterEach();
+
+  test('is found by its nickname, which only its certificate has', async () => {
+    const { folder, path, write } = token.scratch;
+    const database = ['-d', `sql:${folder}`, '-f', path('pin'), '-z', write('noise', randomBytes(64))];
+    mustRun('certutil', [...'-S -x -n me -s CN=Me -t ,, -k ec -q nistp256'.split(' '), ...database]);
+    const signer = await keep(createTokenSigner(optionsFor(token, { object: 'me' })));
+    const certificate = mustRun('certutil', ['-L', '-a', '-n', 'me', '-d', `sql:${folder}`]).stdout;
+    const { signatures } = await verify(await sign(XML, { signer }), { keys: [certificate] });
+    expect([signatures[0].algorithm, signer.certificates[0].subject]).toEqual(['ecdsa-sha256', 'CN=Me']);
   });
 });
 

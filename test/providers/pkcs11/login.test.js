@@ -52,6 +52,14 @@ describeWith(SOFTHSM_NEEDS, 'logging in', () => {
     expect(watch.to('C_Login')).toHaveLength(1);
   });
 
+  test('a new PIN that meets a device error is not sent again, and a proven one is', async () => {
+    watch.faults.C_Login = failing('DEVICE_ERROR', 1);
+    expect([(await refusal(signerFor())).code, watch.to('C_Login').length]).toEqual(['ERR_TOKEN', 1]);
+    const signer = await signerFor({ object: 'each-time' });
+    watch.faults.C_Login = failing('DEVICE_ERROR', 1);
+    expect(await signs(signer)).toBe(true);
+  });
+
   test('an empty PIN costs no try', async () => {
     expect((await refusal(signerFor({ pin: '' }))).code).toBe('ERR_PIN_REQUIRED');
     expect(watch.to('C_Login')).toEqual([]);

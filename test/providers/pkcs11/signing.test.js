@@ -12,7 +12,7 @@ import { createTokenSigner, openToken } from '../../../lib/engine/pkcs11';
 import { usePeer } from '../../interop/peers/index.cjs';
 import { keyPair } from '../../support/keys';
 import { describeWith, java, xmlsec1 } from '../../support/needs';
-import { refusal } from '../../support/run';
+import { mustRun, refusal } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
 import { ckr, NSS_NEEDS, nssToken, optionsFor, pairObjects, secretObject, store, watchCalls } from './modules';
 
@@ -110,6 +110,11 @@ describeWith([...SOFTHSM_NEEDS, ...NSS_NEEDS, xmlsec1, java], 'XML signed on a t
       ...rows('hmac', 'hmac', ['sha256'], '#_HMAC'),
     ])('signs with the %s key and %s by %s, and a peer verifies it', signsWith(nss));
 
+    test('has its PSS with SHA-3 padded here', async () => {
+      await signData(nss, { object: 'rsa', algorithm: 'rsa-pss-sha3-256' });
+      expect(watch.mechanisms('C_SignInit').at(-1)).toBe('CKM_RSA_X_509');
+    });
+
     test('signs with MD2, which only it has', async () => {
       const value = await signData(nss, { object: 'rsa', algorithm: 'MD2withRSA' }, Buffer.from('abc'));
       // The DigestInfo prefix of RFC 8017 §9.2, and the digest of "abc" from RFC 1319 §A.5.
@@ -169,6 +174,18 @@ describeWith(SOFTHSM_NEEDS, 'bytes signed on SoftHSM', () => {
     const value = await signData(token, { object, algorithm: 'rsa-pss-sha256' });
     const key = { key: publicKey, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
     expect(opensslVerify('sha256', DATA, key, value)).toBe(true);
+  });
+
+  test.each([
+    [{ saltLength: 0 }, ['rsa_pss_saltlen:0']],
+    [{ saltLength: 222 }, ['rsa_pss_saltlen:222']],
+    [{ mgfHash: 'sha1', saltLength: 20 }, ['rsa_pss_saltlen:20', 'rsa_mgf1_md:sha1']],
+  ])('signs PSS with %j, and openssl verifies it', async (parameters, settings) => {
+    const { write } = token.scratch;
+    const value = await signData(token, { object: 'rsa', algorithm: 'rsa-pss-sha256', parameters });
+    const options = ['rsa_padding_mode:pss', ...settings].flatMap((setting) => ['-sigopt', setting]);
+    const files = ['-verify', write('public.pem', pairs.rsa.publicKey), '-signature', write('value', value)];
+    expect(mustRun('openssl', ['dgst', '-sha256', ...options, ...files], { input: DATA }).stdout).toContain('OK');
   });
 
   test('signs a ready digest', async () => {

@@ -2,7 +2,7 @@
 
 import { hash } from 'node:crypto';
 import type { SignatureAlgorithm } from '../../../algorithms/signatures';
-import { XmlSealError } from '../../../errors';
+import { checkAborted, XmlSealError } from '../../../errors';
 import type { Key } from '../../../keys/key';
 import { addressable, holding } from '../binding';
 import type { Session } from '../module';
@@ -23,8 +23,7 @@ export interface Plan {
 export type Input = { readonly message: Uint8Array } | { readonly digest: Uint8Array };
 
 /** Room for any RSA signature by the key, and for every other kind even in DER. */
-export const signatureBuffer = ({ bits }: Key): Uint8Array =>
-  Buffer.allocUnsafe(Math.max(256, Math.ceil(bits / 8))).fill(0);
+export const signatureBuffer = ({ bits }: Key): Uint8Array => Buffer.alloc(Math.max(256, Math.ceil(bits / 8)));
 
 export async function initialize(session: Session, { key, stored }: Plan, { how }: Route): Promise<void> {
   const handle = await stored.handleIn(session);
@@ -64,6 +63,7 @@ function refused({ stored, algorithm }: Plan, cause: unknown): XmlSealError {
 export function signOnToken(plan: Plan, input: Input, signal?: AbortSignal): Promise<Uint8Array> {
   const { pool, alwaysAuthenticate: alone } = plan.stored;
   const sign = async (session: Session): Promise<Uint8Array> => {
+    checkAborted(signal);
     const [bytes, output] = [await start(session, plan, input), signatureBuffer(plan.key)];
     return holding([bytes, output], session.lib.C_SignAsync(session.handle, bytes, output));
   };
