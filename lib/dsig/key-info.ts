@@ -9,7 +9,7 @@ import { fromBase64 } from '../runtime/base64';
 import type { Tree } from '../xml/tree';
 
 /** In characters of base64. A longer certificate or key is passed over. */
-const MAX_LENGTH = 64 * 1024;
+const MAX_LENGTH = 24 * 1024;
 /** Not the cache of the caller's keys, so that documents cannot push those out. */
 const certificates = new Cache<Certificate>(256, 1024 * 1024);
 

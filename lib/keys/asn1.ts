@@ -1,7 +1,7 @@
 // Reads and writes ASN.1 with asn1js. The usual PEM key on Node needs neither, so import this module's users lazily.
 
 import * as asn1js from 'asn1js';
-import { type Bytes, concatBytes, latin1Text, stripLeadingZeros } from '../runtime/bytes';
+import { type Bytes, concatBytes, latin1Text, stripLeadingZeros, toBigInt } from '../runtime/bytes';
 import { Tag } from './formats/shape';
 
 /** An element that can be written. */
@@ -67,7 +67,9 @@ export class Asn1 {
   }
 
   bigint(): bigint {
-    return (this.expect(Tag.Integer).block as asn1js.Integer).toBigInt();
+    // The library's own conversion takes time that grows with the square of the length.
+    const { content } = this.expect(Tag.Integer);
+    return BigInt.asIntN(8 * content.length, toBigInt(content));
   }
 
   /** An integer that counts something. */

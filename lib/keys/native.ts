@@ -17,6 +17,9 @@ import {
   unsuitableKey,
 } from './key';
 
+/** More than any key that OpenSSL verifies with. The details of a huge RSA exponent take quadratic time. */
+const MAX_SPKI_LENGTH = 4096;
+
 const view = (bytes: Uint8Array): Buffer =>
   Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -37,8 +40,8 @@ function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }
 function describe(handle: KeyObject): Key {
   const role = handle.type;
   if (role === 'secret') return Object.freeze({ type: 'hmac', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
-  // The export comes first because it throws on a malformed point, where asking for the details would abort.
   const spki = (role === 'public' ? handle : createPublicKey(handle)).export({ format: 'der', type: 'spki' });
+  if (spki.length > MAX_SPKI_LENGTH) throw unsuitableKey('this size');
   return Object.freeze({ ...factsOf(handle), role, spki, handle });
 }
 

@@ -1,8 +1,11 @@
 // The options that say whom to trust, and what an attacker can do with KeyInfo.
+import { X509Certificate } from 'node:crypto';
 import { createSigner, sign, verify } from '../../lib';
 import { embeddedKeys } from '../../lib/dsig/key-info';
 import { openDocument } from '../../lib/dsig/context';
 import { readSignature } from '../../lib/dsig/syntax';
+import { Asn1, bits, encode, integer, oid, sequence } from '../../lib/keys/asn1';
+import { ecSpki, KeyOid, rsaSpki } from '../../lib/keys/formats/spki';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { describeWith, openssl } from '../support/needs';
@@ -182,6 +185,27 @@ describeWith([openssl], 'trust', () => {
     expect(await refusal(verify(document, { trust: { ca } }))).toMatchObject(
       refused('ERR_CERTIFICATE_UNTRUSTED', /too many paths/),
     );
+  });
+
+  test('passes over a certificate whose key is a point at infinity, lacks its parameters or is huge', async () => {
+    const [body, ...rest] = Asn1.read(new X509Certificate(leaf.pem).raw).items();
+    const withKey = (spki) => {
+      const fields = body
+        .items()
+        .map(({ block }) => block)
+        .with(6, Asn1.read(spki).block);
+      return {
+        pem: Buffer.from(encode(sequence(sequence(...fields), ...rest.map(({ block }) => block)))).toString('base64'),
+      };
+    };
+    const hostile = [
+      ecSpki('1.2.840.10045.3.1.7', Uint8Array.of(0)),
+      encode(sequence(sequence(oid(KeyOid.dsa)), bits(encode(integer(5))))),
+      rsaSpki(Buffer.alloc(256, 1), Buffer.alloc(10_000, 1)),
+    ].map(withKey);
+    const alone = await refusal(verify(await signedBy({ key: leaf.key }, hostile), { trust: { ca } }));
+    expect(alone).toMatchObject(refused('ERR_CERTIFICATE_UNTRUSTED', /no readable/));
+    await verify(await signedBy(leaf, [...hostile, middle]), { trust: { ca } });
   });
 
   test('a pin is not checked for its dates unless the caller asks, and then a renewed one counts', async () => {

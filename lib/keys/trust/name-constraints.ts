@@ -10,7 +10,7 @@ export interface NameConstraints {
   readonly excluded: readonly GeneralName[];
 }
 
-const MAX_COMPARISONS = 1 << 20;
+const MAX_COMPARISONS = 100_000;
 const HOST_NAME = /^[\w-]+(\.[\w-]+)+$/;
 
 export function readNameConstraints(extension: Asn1 | undefined): NameConstraints | undefined {

@@ -8,6 +8,8 @@ import { type Rules, validatePath } from './validate';
 const MAX_PATH_LENGTH = 12;
 /** Certificates that name each other allow a number of paths that grows with the factorial. */
 const MAX_STEPS = 1000;
+/** What it costs to check a whole path, against one step for following a name. */
+const STEPS_PER_CHECK = 25;
 
 /** How far a path got. The refusal of the one that got furthest is reported. */
 const enum Progress {
@@ -75,6 +77,7 @@ export class PathSearch {
   }
 
   private async check(path: Path): Promise<Path | undefined> {
+    this.steps += STEPS_PER_CHECK;
     let progress = Progress.BadSignature;
     try {
       // From the anchor down, so that no key is used before it has been vouched for.
