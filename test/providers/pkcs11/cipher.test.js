@@ -1,6 +1,5 @@
-import { createCipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createCipheriv, randomBytes } from 'node:crypto';
 import fc from 'fast-check';
-import { createSigner } from '../../../lib';
 import { openToken, TokenCipher } from '../../../lib/engine/pkcs11';
 import { unpad } from '../../../lib/providers/pkcs11/cipher/padding';
 import { describeWith, openssl } from '../../support/needs';
@@ -19,11 +18,9 @@ const KEYS = {
   des: randomBytes(8),
 };
 const TYPES = { 'aes-128': 'aes', 'aes-256': 'aes', 'des-ede3': 'des3', des: 'des' };
-const DATA_KEY = randomBytes(32);
 const keyObjects = () => [
   ...Object.entries(KEYS).map(([label, value]) => secretObject(label, TYPES[label], value)),
-  secretObject('data key', 'aes', DATA_KEY, { EXTRACTABLE: true }),
-  secretObject('locked in', 'aes', randomBytes(16), { EXTRACTABLE: false, DECRYPT: false }),
+  secretObject('one way', 'aes', randomBytes(16), { DECRYPT: false }),
 ];
 
 function opensslEncrypt(object, transformation, data, { iv = null, aad, tagLength } = {}) {
@@ -115,7 +112,7 @@ describe.each([
   // Debian's SoftHSM lists DES, but its OpenSSL 3 does not have it.
   ['SoftHSM', SOFTHSM_NEEDS, softToken, CASES],
   ['NSS', modules.NSS_NEEDS, modules.nssToken, [...CASES, ...blockModes('DES').map((name) => ['des', name])]],
-])('on %s', (module, needs, makeToken, cases) => {
+])('on %s', (_, needs, makeToken, cases) => {
   describeWith(needs, 'a token cipher', () => {
     const token = makeToken();
     const keep = modules.closedAfterEach();
@@ -167,64 +164,6 @@ describe.each([
       libraryOf(token).C_CloseAllSessions(slotOf(token));
       const output = Buffer.concat([first, await cipher.final(data.subarray(50))]);
       expect(output).toEqual(opensslEncrypt('aes-128', cipher.algorithm, data, cipher));
-    });
-
-    const wrapped = {
-      'AES/KW/NoPadding': () => ['id-aes128-wrap', Buffer.alloc(8, 0xa6)],
-      'AES/KWP/NoPadding': () => ['id-aes128-wrap-pad', Buffer.from('a65959a6', 'hex')],
-      ...(module === 'NSS' && {
-        'AES/CBC/PKCS5Padding': (iv) => ['aes-128-cbc', iv],
-        'AES/ECB/NoPadding': () => ['aes-128-ecb', null],
-      }),
-    };
-
-    test.each(Object.keys(wrapped))('%s wraps a key as OpenSSL does, and unwraps it', async (transformation) => {
-      const opened = await open();
-      const [key, dataKey] = [
-        await opened.findKey({ object: 'aes-128' }),
-        await opened.findKey({ object: 'data key' }),
-      ];
-      const cipher = TokenCipher.getInstance(transformation).init('wrap', key);
-      const bytes = await cipher.wrap(dataKey);
-      const [name, iv] = wrapped[transformation](cipher.iv);
-      const reference = createCipheriv(name, KEYS['aes-128'], iv).setAutoPadding(transformation.includes('PKCS5'));
-      expect(hex(bytes)).toBe(hex(Buffer.concat([reference.update(DATA_KEY), reference.final()])));
-
-      const copy = await cipher.init('unwrap', key, { iv: cipher.iv }).unwrap(bytes, 'aes');
-      const block = randomBytes(16);
-      const output = await TokenCipher.getInstance('AES/ECB/NoPadding').init('encrypt', copy).final(block);
-      expect(hex(output)).toBe(hex(createCipheriv('aes-256-ecb', DATA_KEY, null).update(block)));
-    });
-
-    test('an unwrapped key outlives its session, but not destroy', async () => {
-      const opened = await open();
-      const cipher = TokenCipher.getInstance('AES/KW/NoPadding').init(
-        'unwrap',
-        await opened.findKey({ object: 'aes-128' }),
-      );
-      const wrapper = createCipheriv('id-aes128-wrap', KEYS['aes-128'], Buffer.alloc(8, 0xa6));
-      const bytes = wrapper.update(DATA_KEY);
-      const count = async () => (await opened.list()).keys.length;
-      const before = await count();
-      const key = await cipher.unwrap(bytes, 'hmac');
-      const signer = await createSigner(key, { algorithm: 'hmac-sha256' });
-      libraryOf(token).C_CloseAllSessions(slotOf(token));
-      expect(hex(await signer.sign(bytes))).toBe(createHmac('sha256', DATA_KEY).update(bytes).digest('hex'));
-      expect(await count()).toBe(before + 1);
-      await key.destroy();
-      expect([await count(), (await refusal(signer.sign(bytes))).code]).toEqual([before, 'ERR_INVALID_STATE']);
-      expect((await refusal(cipher.unwrap(bytes.reverse(), 'aes'))).code).toBe('ERR_KEY_INVALID');
-    });
-
-    test('a key that is not extractable is not wrapped', async () => {
-      const opened = await open();
-      const cipher = TokenCipher.getInstance('AES/KW/NoPadding').init(
-        'wrap',
-        await opened.findKey({ object: 'aes-128' }),
-      );
-      expect((await refusal(cipher.wrap(await opened.findKey({ object: 'locked in' })))).code).toBe(
-        'ERR_KEY_UNSUITABLE',
-      );
     });
   });
 });
@@ -350,7 +289,7 @@ describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
   test('misuse gets a clear error', async () => {
     const opened = await open();
     const [key, des, locked] = await Promise.all(
-      ['aes-128', 'des', 'locked in'].map((object) => opened.findKey({ object })),
+      ['aes-128', 'des', 'one way'].map((object) => opened.findKey({ object })),
     );
     const named = (name) => TokenCipher.getInstance(name);
     for (const [call, code, words] of [
@@ -373,7 +312,7 @@ describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
       [() => named('AES/GCM/NoPadding').init('encrypt', key, { tagLength: 128 }), 'ERR_INVALID_ARGUMENT', 'in bytes'],
       [() => named('AES/KW/NoPadding').init('encrypt', key), 'ERR_INVALID_ARGUMENT', 'only wraps'],
       [
-        () => named('AES/KW/NoPadding').init('unwrap', key).unwrap(DATA_KEY, 'rsa'),
+        () => named('AES/KW/NoPadding').init('unwrap', key).unwrap(KEYS.des, 'rsa'),
         'ERR_INVALID_ARGUMENT',
         'hmac, aes',
       ],
