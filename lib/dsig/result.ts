@@ -38,10 +38,12 @@ export interface VerifiedSignature<Reference = SignedContent> {
   readonly index: number;
   /** The short name, such as `rsa-sha256`. */
   readonly algorithm: string;
-  /** The key that matched, as you gave it in `keys` or `hmacKey`. */
+  /** The key that matched, as you gave it in `keys` or `hmacKey`. Under `trust`, the signer's certificate in PEM. */
   readonly key: KeyInput;
   /** The certificate of that key, if it came in one. */
   readonly certificate: Certificate | undefined;
+  /** Under `trust`: the validated path, from the signer's certificate to the trusted one. */
+  readonly chain: readonly Certificate[] | undefined;
   readonly references: readonly Reference[];
   /** With `verifyManifests`: the references of the Manifests that it signed. */
   readonly manifestReferences?: readonly Reference[];
@@ -84,5 +86,6 @@ export function verifiedSignature<Reference>(
   references: readonly Reference[],
 ): VerifiedSignature<Reference> {
   const index = tree.watched.indexOf(syntax.element);
-  return { index, algorithm: algorithm.name, key: signer.given, certificate: signer.certificate, references };
+  const { given: key, certificate, chain } = signer;
+  return { index, algorithm: algorithm.name, key, certificate, chain, references };
 }

@@ -54,7 +54,7 @@ function documentWith(traits) {
   const items = mixed(element('item', mixed(element('leaf', text))));
   const target = element(
     'target',
-    items.map((inner) => `${inner}end`),
+    items.map((inner) => `${inner}the end`),
     ' Id="target"',
   );
   const root = element(

@@ -9,7 +9,7 @@ import { publicNumbers } from '../../keys/public-numbers';
 import { toBase64 } from '../../runtime/base64';
 import { digest } from '../../runtime/platform';
 import { element, escapeXml } from '../../xml/escape';
-import { checkedFragment, checkedId, type Markup } from './markup';
+import { checkedFragment, checkedId, Markup } from './markup';
 import type { KeyInfoOptions } from './options';
 
 const DSIG11_PREFIX = { 'xmlns:dsig11': DSIG11 };
@@ -73,6 +73,12 @@ async function writeKeyValue(ds: Markup, { type, spki, curve }: Key, asDer: bool
           ['P', 'Q', 'G', 'Y'],
           [...parameters, ...key],
         ];
-  const content = names.map((name, index) => ds.element(name, {}, toBase64(numbers[index]))).join('');
-  return ds.element('KeyValue', {}, ds.element(type === 'rsa' ? 'RSAKeyValue' : 'DSAKeyValue', {}, content));
+  // .NET refuses the whole signature if the KeyValue of a DSA key has a prefix.
+  const own = type === 'dsa' && ds.prefix !== '' ? new Markup('') : ds;
+  const content = names.map((name, index) => own.element(name, {}, toBase64(numbers[index]))).join('');
+  return own.element(
+    'KeyValue',
+    own === ds ? {} : own.declaration,
+    own.element(type === 'rsa' ? 'RSAKeyValue' : 'DSAKeyValue', {}, content),
+  );
 }

@@ -1,5 +1,6 @@
 // xml-crypto as a peer, in this process and as it comes: with none of our plug-ins.
 const { SignedXml } = require('xml-crypto');
+const { decode } = require('../encodings.cjs');
 const { Refusal } = require('./refusal.cjs');
 const { DSIG } = require('./uris.cjs');
 
@@ -38,12 +39,13 @@ function sign(request) {
     });
   }
   const location = { reference: parent ? byId(parent) : '/*', action: 'append' };
-  signed.computeSignature(request.xml.toString(), { prefix, location });
-  return Buffer.from(signed.getSignedXml());
+  const { text, encode } = decode(request.xml);
+  signed.computeSignature(text, { prefix, location });
+  return encode(signed.getSignedXml());
 }
 
 function verify(request) {
-  const xml = request.xml.toString();
+  const xml = decode(request.xml).text;
   const key = request.useKeyInfo
     ? { getCertFromKeyInfo: SignedXml.getCertFromKeyInfo }
     : { publicCert: request.secret ?? request.publicKey };

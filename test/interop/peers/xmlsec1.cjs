@@ -1,8 +1,9 @@
 // xmlsec1 as a peer. It is a command, which signs by filling in a template.
 const { spawnSync } = require('node:child_process');
 const { mkdtempSync, rmSync, writeFileSync } = require('node:fs');
-const { tmpdir } = require('node:os');
+const { devNull, tmpdir } = require('node:os');
 const { join } = require('node:path');
+const { decode } = require('../encodings.cjs');
 const { Refusal } = require('./refusal.cjs');
 const { DSIG, DSIG11, uriOf } = require('./uris.cjs');
 
@@ -45,10 +46,9 @@ function signatureTemplate(request, object = '') {
   return prefix === '' ? template.replace(/(?<=<\/?)ds:|(?<=xmlns):ds/g, '') : template;
 }
 
-/** The input must be UTF-8, and the Signature's parent must have an end tag and no descendant of its own name. */
-function documentTemplate(request) {
+/** The Signature's parent must have an end tag and no descendant of its own name. */
+function documentTemplate(xml, request) {
   const { form, parent } = request;
-  const xml = request.xml.toString();
   if (form === 'detached') return signatureTemplate(request);
   if (form === 'enveloping') {
     return signatureTemplate(
@@ -71,6 +71,8 @@ function idFlags(xml) {
 
 function start() {
   const folder = mkdtempSync(join(tmpdir(), 'xmlseal-'));
+  // Reading the system's CA certificates would take most of each run.
+  const env = { ...process.env, SSL_CERT_FILE: devNull, SSL_CERT_DIR: folder };
   const file = (name, content) => (writeFileSync(join(folder, name), content), name);
 
   function keyFlags(op, { secret, privateKey, publicKey, certificate, useKeyInfo }) {
@@ -82,20 +84,24 @@ function start() {
   }
 
   function call(op, request) {
-    const xml = op === 'sign' ? documentTemplate(request) : request.xml;
-    const data = op === 'sign' ? request.xml : request.data;
+    const { text, encode } = decode(request.xml);
+    const xml = op === 'sign' ? documentTemplate(text, request) : text;
+    const data = op === 'sign' && request.form === 'detached' ? request.xml : request.data;
     const args = [
       `--${op}`,
       ...keyFlags(op, request),
-      ...idFlags(String(xml)),
-      ...['--enabled-reference-uris', data ? 'empty,same-doc,local' : 'empty,same-doc'],
+      ...idFlags(xml),
+      // It counts a relative URI as remote. The map answers it, so nothing is fetched.
+      ...['--enabled-reference-uris', data ? 'empty,same-doc,remote' : 'empty,same-doc'],
       ...(data ? [`--url-map:${request.uris[0]}`, file('data', data)] : []),
       ...['--node-xpath', `(//*[local-name()='Signature'])[${request.signature + 1}]`],
-      file('input.xml', xml),
+      file('input.xml', encode(xml)),
     ];
-    const { error, status, stdout, stderr } = spawnSync('xmlsec1', args, { cwd: folder, maxBuffer: 1 << 28 });
-    if (status === 0) return stdout;
-    throw error ?? new Refusal(String(stderr));
+    const { error, status, stdout, stderr } = spawnSync('xmlsec1', args, { cwd: folder, env });
+    if (status !== 0) throw error ?? new Refusal(String(stderr));
+    if (/<(DEREncodedKeyValue|X509Digest) [^>]*\/>/.test(stdout) && op === 'sign')
+      throw new Refusal('It left KeyInfo unfilled.');
+    return stdout;
   }
 
   return { call, close: () => rmSync(folder, { recursive: true, force: true }) };

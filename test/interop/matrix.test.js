@@ -1,0 +1,67 @@
+import * as xmlseal from '../../lib';
+import { DIGESTS } from '../../lib/algorithms/digests';
+import { SIGNATURE_ALGORITHMS } from '../../lib/algorithms/signatures';
+import { describeWith } from '../support/needs';
+import { DIRECTIONS, gapAt, PEERS } from './gaps.cjs';
+import { NEEDS } from './needs';
+import { ours } from './ours.cjs';
+import { Refusal, usePeer } from './peers/index.cjs';
+import { complete } from './recipe.cjs';
+import { ROWS, signSample, tampered } from './rows.cjs';
+import { publishedTable, renderTable } from './table.cjs';
+
+const isVerdict = (error) => error instanceof Refusal || error instanceof xmlseal.XmlSealError;
+
+/** Why each sample of a row failed to go from `signer` to `verifier`. One that passes must fail once it is changed. */
+async function failures(row, peerName, signer, verifier) {
+  const reasons = [];
+  for (const sample of row.samples) {
+    const check = ({ signed, recipe }) =>
+      verifier.check(signed, { ...recipe, useKeyInfo: recipe.useKeyInfo?.includes(peerName) || undefined });
+    let result;
+    try {
+      await check((result = await signSample(signer, sample)));
+    } catch (error) {
+      if (!isVerdict(error)) throw error;
+      reasons.push(`${error.message}\n${JSON.stringify(sample)}`);
+      continue;
+    }
+    expect(await check(tampered(result)).then(() => 'accepted', isVerdict)).toBe(true);
+  }
+  return reasons;
+}
+
+for (const [name, title] of Object.entries(PEERS)) {
+  describeWith(NEEDS[name], title, () => {
+    const peer = usePeer(name);
+    for (const row of ROWS) {
+      for (const direction of DIRECTIONS) {
+        const gap = gapAt(name, row, direction);
+        const run = (options) => {
+          const us = ours(xmlseal, options);
+          return direction === 'signs' ? failures(row, name, peer, us) : failures(row, name, us, peer);
+        };
+        const subject = `${row.group}, ${row.name}: it ${direction} for us`;
+        if (!gap) test(subject, async () => expect(await run()).toEqual([]));
+        else
+          test(`${row.group}, ${row.name}: what it ${direction} fails. ${gap.reason}`, async () =>
+            expect(await run()).not.toEqual([]));
+        if (gap?.remedy) {
+          test(`${subject} with compatibility`, async () => expect(await run({ compatibility: name })).toEqual([]));
+        }
+      }
+    }
+  });
+}
+
+test('the matrix has a row for every algorithm and digest', () => {
+  const recipes = ROWS.flatMap(({ samples }) => samples.map(({ recipe }) => complete(recipe)));
+  const tried = new Set(recipes.flatMap(({ algorithm, digest }) => [algorithm, digest]));
+  const named = [...SIGNATURE_ALGORITHMS, ...Object.values(DIGESTS)].filter(({ uri, name }) => uri && !tried.has(name));
+  // It needs a context, which XML Signature has no standard place for.
+  expect(named.map(({ name }) => name)).toEqual(['ed25519ctx']);
+});
+
+test('the table in docs/interop.md is that of the matrix (node test/interop/table.cjs writes it)', () => {
+  expect(publishedTable()).toBe(renderTable());
+});
