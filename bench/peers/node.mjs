@@ -1,9 +1,11 @@
 // The contestants that run in Node. bench/verify.mjs describes what a contestant does.
 import { createHash, generateKeyPairSync, sign, verify, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { meanTime } from '../timing.mjs';
 
+const require = createRequire(import.meta.url);
 const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
 const [name, ...files] = process.argv.slice(2);
 const [certificate, valid, changed] = files.map((file) => readFileSync(file));
@@ -36,10 +38,9 @@ const CONTESTANTS = {
   },
 
   async xmldsigjs() {
-    const [library, core, xmldom, xpath] = await Promise.all(
-      ['xmldsigjs', 'xml-core', '@xmldom/xmldom', 'xpath'].map((each) => import(each)),
-    );
-    core.setNodeDependencies({ ...xmldom, xpath: xpath.default });
+    const library = require('xmldsigjs');
+    const core = createRequire(require.resolve('xmldsigjs'))('xml-core');
+    core.setNodeDependencies({ ...require('@xmldom/xmldom'), xpath: require('xpath') });
     library.Application.setEngine('node', crypto);
     const spki = publicKey.export({ type: 'spki', format: 'der' });
     const key = await crypto.subtle.importKey('spki', spki, { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' }, true, [
