@@ -2,6 +2,7 @@ import { excerpt, invalidArgument } from '../errors';
 import { Budget, type Limits, resolveLimits } from '../limits';
 import { parse, type XmlInput } from '../xml/parse';
 import { Row } from '../xml/table';
+import { release } from '../xml/workspace';
 import { canonicalBytes } from './canonicalizer';
 import { type CanonicalizationName, findCanonicalization } from './method';
 import { subtree } from './selection';
@@ -35,9 +36,11 @@ export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): 
   if (!Array.isArray(inclusiveNamespaces)) throw invalidArgument('inclusiveNamespaces must be an array of prefixes.');
   const limits = resolveLimits(options.limits);
   const tree = parse(xml, { limits, allowDtd: options.allowDtd === true });
-  return canonicalBytes(
+  const bytes = canonicalBytes(
     subtree(tree, Row.Document, true),
     { ...method, comments: method.comments || options.comments === true, inclusivePrefixes: inclusiveNamespaces },
     new Budget('maxOutputBytes', limits).addInput(tree.sourceEnd),
   );
+  release(tree);
+  return bytes;
 }

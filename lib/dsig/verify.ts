@@ -1,5 +1,6 @@
 import type { XmlInput } from '../xml/parse';
 import type { Tree } from '../xml/tree';
+import { release } from '../xml/workspace';
 import { chooseSignatures } from './choose';
 import { type Context, type DocumentOptions, openDocument } from './context';
 import { partialCoverage } from './coverage';
@@ -30,7 +31,12 @@ export interface VerifyOptions extends TrustOptions, PolicyOptions, DocumentOpti
  */
 export async function verify(xml: XmlInput, options: VerifyOptions): Promise<Verified> {
   options ??= {};
-  return verifyDocument(openDocument(xml, options), options);
+  const context = openDocument(xml, options);
+  try {
+    return await verifyDocument(context, options);
+  } finally {
+    release(context.tree);
+  }
 }
 
 /** @param elements - the Signatures to check, for a profile that chooses them itself */

@@ -47,6 +47,9 @@ export function stripLeadingZeros(bytes: Uint8Array): Uint8Array {
 /** One character for each byte, U+0000 to U+00FF. */
 export function latin1Text(bytes: Uint8Array): string {
   let text = '';
-  for (let i = 0; i < bytes.length; i += 8192) text += String.fromCharCode(...bytes.subarray(i, i + 8192));
+  for (let i = 0; i < bytes.length; i += 8192) {
+    // Spreading would go through an iterator, which takes ten times as long.
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(i, i + 8192)) as string;
+  }
   return text;
 }

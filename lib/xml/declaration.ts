@@ -1,4 +1,4 @@
-import { Class, CLASSES, hasText } from './chars';
+import { hasText, isSpace } from './chars';
 
 const S = '[ \\t\\r\\n]';
 const pseudoAttribute = (name: string, value: string): string => `${S}+${name}${S}*=${S}*(?:"(${value})"|'(${value})')`;
@@ -10,7 +10,7 @@ const DECLARATION = new RegExp(
 );
 
 export function startsWithDeclaration(bytes: Uint8Array): boolean {
-  return hasText(bytes, 0, '<?xml') && (CLASSES[bytes[5]] & Class.Space) !== 0;
+  return hasText(bytes, 0, '<?xml') && isSpace(bytes[5]);
 }
 
 /** Reads the XML declaration at the start of `text`, if there is a well-formed one. */

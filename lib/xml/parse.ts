@@ -1,15 +1,15 @@
 import { invalidArgument, XmlSealError } from '../errors';
 import { limitError, type Limits } from '../limits';
 import { asBytes } from '../runtime/bytes';
-import { allocate, utf8Bytes, utf8Length, utf8Text, writeUtf8 } from '../runtime/platform';
+import { utf8Bytes, utf8Length, utf8Text, writeUtf8 } from '../runtime/platform';
 import { createDecoder, LONE_SURROGATE, undecodable } from './decode';
 import { detectEncoding, type Encoding } from './encoding';
 import { type DomNode, isDomNode, serializeDom } from './from-dom';
 import { nameMistake } from './mistakes';
 import { advance, describePosition, START } from './position';
-import { PADDING } from './table';
 import { Tokenizer, type TokenizerOptions } from './tokenizer';
-import { Tree } from './tree';
+import type { Tree } from './tree';
+import { createTree } from './workspace';
 
 /** XML as text, as bytes in the encoding that they declare, or as a DOM Document or Element. */
 export type XmlInput = string | Uint8Array | ArrayBuffer | DomNode;
@@ -70,11 +70,6 @@ export function parseUtf8(parts: readonly Uint8Array[], options: TokenizerOption
 function checkSize(length: number, { maxDocumentBytes }: Limits): number {
   if (length > maxDocumentBytes) throw limitError('The size of the document', 'maxDocumentBytes', maxDocumentBytes);
   return length;
-}
-
-/** An empty tree for a document of `length` bytes. Its table seldom has to grow, and unused pages cost nothing. */
-export function createTree(length: number): Tree {
-  return new Tree(allocate(length + PADDING), length, new Int32Array(64 + (length >> 1)));
 }
 
 function tokenize(tree: Tree, options: TokenizerOptions): Tree {

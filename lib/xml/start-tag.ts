@@ -1,5 +1,5 @@
 import { isDeclaration, Scope, sortAttributes } from './attributes';
-import { Byte, Class, CLASSES, ncNameEnd, skipSpace } from './chars';
+import { Byte, ncNameEnd, plainValueEnd, skipSpace } from './chars';
 import type { Dtd } from './dtd/dtd';
 import type { Faults } from './faults';
 import { isAllowed } from './literals';
@@ -106,7 +106,7 @@ export class StartTagReader {
     }
     const quote = bytes[pos];
     for (;;) {
-      while (CLASSES[bytes[++pos]] & Class.PlainValue);
+      pos = plainValueEnd(this.tree.view, pos + 1);
       if (bytes[pos] === quote) break;
       if (!this.isCanonicalInValue(bytes, pos)) flags = 0;
     }

@@ -4,7 +4,7 @@
 import { excerpt } from '../errors';
 import type { Limits } from '../limits';
 import { utf8Text } from '../runtime/platform';
-import { Byte, Class, CLASSES, hasText, ncNameEnd, skipSpace } from './chars';
+import { Byte, hasText, ncNameEnd, plainTextEnd, skipSpace } from './chars';
 import { readDeclaration, startsWithDeclaration } from './declaration';
 import { readDoctype } from './dtd/doctype';
 import type { Entity } from './dtd/entities';
@@ -178,10 +178,11 @@ export class Tokenizer {
   }
 
   private text(bytes: Uint8Array, start: number): number {
+    const { view } = this.tree;
     let info = Kind.Text | Flag.Clean;
     let pos = start;
     for (; ; pos++) {
-      while (CLASSES[bytes[pos]] & Class.PlainText) pos++;
+      pos = plainTextEnd(view, pos);
       const byte = bytes[pos];
       if (byte === Byte.Less || byte === Byte.End || pos >= this.settled) break;
       if (byte === Byte.Ampersand) {

@@ -5,9 +5,10 @@ import { concatBytes } from '../runtime/bytes';
 import { Byte } from './chars';
 import { createDecoder, type Decoded, undecodable } from './decode';
 import { detectEncoding, type Encoding } from './encoding';
-import { createTree, withMistakeNamed } from './parse';
+import { withMistakeNamed } from './parse';
 import { Field, PADDING, Row } from './table';
 import { Tokenizer, type TokenizerOptions } from './tokenizer';
+import { createTree } from './workspace';
 
 /** An unfinished token that is longer than this is tried again only when twice as much has arrived. */
 const LONG_TOKEN = 64 * 1024;

@@ -1,7 +1,8 @@
 import type { DomNode } from '../../xml/from-dom';
 import type { XmlInput } from '../../xml/parse';
+import { release } from '../../xml/workspace';
 import type { SignOptions } from './options';
-import { prepare } from './prepare';
+import { prepare, type Prepared } from './prepare';
 
 /**
  * Signs a document, and changes no byte of it but to add the Signature. A string or DOM gives a string, and bytes give
@@ -16,6 +17,16 @@ export function sign(xml: string | DomNode, options: SignOptions): Promise<strin
 export function sign(xml: Uint8Array | ArrayBuffer, options: SignOptions): Promise<Uint8Array>;
 export function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array>;
 export async function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array> {
-  const { signedInfo, finish } = await prepare(xml, options);
-  return finish(await options.signer.sign(signedInfo, { signal: options.signal }));
+  return signPrepared(await prepare(xml, options), options);
+}
+
+/** Does the key operation and finishes. `prepared` cannot be used afterwards. */
+export async function signPrepared(
+  { signedInfo, finish, layout }: Prepared,
+  options: SignOptions,
+): Promise<string | Uint8Array> {
+  release(layout.context.tree);
+  const signed = finish(await options.signer.sign(signedInfo, { signal: options.signal }));
+  release(layout.draft.tree);
+  return signed;
 }

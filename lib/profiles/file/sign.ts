@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { SignOptions } from '../../dsig/sign/options';
 import { prepare } from '../../dsig/sign/prepare';
+import { signPrepared } from '../../dsig/sign/sign';
 import type { Write } from '../../dsig/stream/source';
 import { invalidArgument } from '../../errors';
 import { type Input, openInput, pathOf, type ReadOptions, streamedOrWhole, withInput } from './input';
@@ -46,10 +47,7 @@ export async function signInput(
     await streamedOrWhole(
       input,
       async () => (await import('../../dsig/stream/sign')).signStreamed(input, options, write, supersedes),
-      async (bytes) => {
-        const { signedInfo, finish } = await prepare(bytes, options, supersedes);
-        await write(finish(await options.signer.sign(signedInfo, { signal: options.signal })) as Uint8Array);
-      },
+      async (bytes) => write((await signPrepared(await prepare(bytes, options, supersedes), options)) as Uint8Array),
     );
     if (replacesInput) await input.checkUntouched();
   };

@@ -70,11 +70,17 @@ const OPERATORS: Record<string, Operator> = {
   },
 };
 
+let loading: Promise<Library> | undefined;
+
+async function loadLibrary(): Promise<Library> {
+  const loaded = (await import('xpath')) as unknown as Library & { default?: Library };
+  return loaded.default ?? loaded;
+}
+
 /** Compiles an XPath 1.0 expression. Faults in it, now or when it runs, are XPathErrors. */
 export async function compileXPath(expression: string, namespaces: ReadonlyMap<string, string>): Promise<Evaluator> {
   if (expression.length > MAX_LENGTH) throw new XPathError(`it is longer than ${MAX_LENGTH} characters`);
-  const loaded = (await import('xpath')) as unknown as Library & { default?: Library };
-  const library = loaded.default ?? loaded;
+  const library = await (loading ??= loadLibrary());
   let syntax;
   try {
     syntax = library.parse(withoutOptionalSpace(expression)).expression.expression;
