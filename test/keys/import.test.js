@@ -162,6 +162,8 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     ['PEM without its end', privateKey.slice(0, 500), 'ERR_KEY_INVALID', /cut short/],
     ['PEM without a line', privateKey.split('\n').toSpliced(4, 1).join('\n'), 'ERR_KEY_INVALID', /missing or changed/],
     ['PEM with a stray character', privateKey.replace('\nMII', '\nM*II'), 'ERR_KEY_INVALID', /not base64/],
+    ['PEM with a foreign character', privateKey.replace('\nMII', '\nMéII'), 'ERR_KEY_INVALID', /not base64/],
+    ['a JWK of an unknown type', { kty: 'rsa' }, 'ERR_KEY_INVALID', /exactly "RSA"/],
     ['DER that was read as UTF-8', der(privateKey).toString(), 'ERR_KEY_INVALID', /read as text/],
     [
       'an OpenSSH key',

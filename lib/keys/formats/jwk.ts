@@ -20,7 +20,10 @@ function decode(value: unknown, name: string): Uint8Array {
 
 function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
   const member = (name: string): Uint8Array => decode(jwk[name], name);
-  const [kty, crv] = [String(jwk.kty), String(jwk.crv)];
+  const [kty, crv] = [jwk.kty, jwk.crv].map((value) => (typeof value === 'string' ? value : ''));
+  if (!['RSA', 'EC', 'OKP', 'oct'].includes(kty)) {
+    throw invalidKey(`The JWK's "kty" is "${excerpt(kty, 20)}", and must be exactly "RSA", "EC" or "OKP".`);
+  }
   if (kty === 'oct') throw secretMisplaced();
   if (kty === 'RSA') return isPrivate ? rsaPkcs8(RSA_MEMBERS.map(member)) : rsaSpki(member('n'), member('e'));
   if (kty === 'OKP' && (crv === 'Ed25519' || crv === 'Ed448')) {
@@ -28,7 +31,7 @@ function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
     return isPrivate ? edwardsPkcs8(type, member('d')) : edwardsSpki(type, member('x'));
   }
   const curve = kty === 'EC' ? CURVES.find(({ name }) => name === crv) : undefined;
-  if (!curve) throw unsuitableKey(excerpt(kty === 'EC' || kty === 'OKP' ? `the curve ${crv}` : `the type ${kty}`, 40));
+  if (!curve) throw unsuitableKey(`the curve ${excerpt(crv, 40)}`);
   const point = ecPoint(curve, member('x'), member('y'));
   return isPrivate ? ecPkcs8(curve.oid, padded(curve, member('d')), point) : ecSpki(curve.oid, point);
 }

@@ -53,8 +53,8 @@ async function readSafes(content: Uint8Array, password: Password): Promise<Piece
 
 /** The keys and certificates in the file. Undefined if the passphrase does not open it. */
 export async function readPkcs12(der: Uint8Array, passphrase: string): Promise<Piece[] | undefined> {
-  const [, authenticatedSafe, macData]: (Asn1 | undefined)[] = Asn1.read(der).items(2);
-  const content = typed(authenticatedSafe as Asn1).value.octets();
+  const [, authenticatedSafe, macData] = Asn1.read(der).items(2);
+  const content = typed(authenticatedSafe).value.octets();
   // A file with no password opens whatever was given, since one variable may hold the passphrase of another file.
   for (const password of new Set([passphrase, '', null])) {
     const pieces =

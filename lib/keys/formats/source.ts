@@ -20,6 +20,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/BEGIN OPENSSH/, 'This is an OpenSSH key. Convert a copy of it: ssh-keygen -p -m PKCS8 -f COPY'],
   [/^(ssh|ecdsa)-[\w-]+ AAAA|BEGIN SSH2/, 'This is an SSH public key. Convert it: ssh-keygen -e -m PKCS8 -f FILE'],
   [/^PuTTY-User-Key/, 'This is a PuTTY key. Export it from PuTTYgen as an OpenSSH key in PEM.'],
+  [/^\s*\{/, 'This is JSON, but not a JWK: it has no "kty". Give the key itself.'],
   [/BEGIN PGP/, 'This is OpenPGP, which XML signatures do not use here. Give an X.509 certificate or a PKCS#8 key.'],
   [/BEGIN \w+ PARAMETERS/, 'These are only the parameters of a key. Give the key itself.'],
   [
@@ -38,7 +39,7 @@ function readDer(bytes: Uint8Array | undefined): Source | undefined {
 function readText(given: string, mayBeWrapped: boolean): Source | undefined {
   const ascii = asciiOf(given).trim();
   if (ascii.startsWith('<')) return { form: 'xml', text: ascii };
-  if (ascii.startsWith('{') && /"kty"\s*:/.test(ascii)) return { form: 'jwk', text: ascii };
+  if (/"kty"\s*:/.test(ascii) && !ascii.includes('BEGIN ')) return { form: 'jwk', text: ascii };
   const text = unescapeText(ascii);
   const pieces = readPem(text);
   if (pieces) return { form: 'der', pieces };

@@ -37,9 +37,16 @@ export const secretMisplaced = (): XmlSealError =>
 
 /**
  * All that matters in a key's text is ASCII. So dropping zeros and byte-order marks decodes UTF-16 and UTF-32, also
- * when the caller has read them as UTF-8, and the same goes for the no-break spaces of a web page.
+ * when the caller has read them as UTF-8. Other characters become "?", which is harmless in a comment and refused in
+ * base64, but for the invisible spaces that come along from a web page.
  */
-export const asciiOf = (text: string): string => text.replace(/\xa0/g, ' ').replace(/[^\t\n\r -~]+/g, '');
+export function asciiOf(text: string): string {
+  return text
+    .replaceAll('\0', '')
+    .replace(/^[\xfe\xff\ufffd]+|\xef\xbb\xbf|\xe2\x80\x8b|[\ufeff\u200b]/g, '')
+    .replace(/\xc2?\xa0/g, ' ')
+    .replace(/[^\t\n\r -~]/g, '?');
+}
 
 /** Undoes the escapes of JSON, .env files, XML and URLs. None of them can occur in PEM or base64. */
 export function unescapeText(text: string): string {
