@@ -2,6 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { command, describeWith, dotnet, openssl } from '../support/needs';
 import { mustRun, refusal, scratchFolder } from '../support/run';
@@ -264,5 +265,26 @@ describeWith([dotnet], 'key files from .NET', () => {
     const { key, certificates } = await build.importSigningKey(read('both.pfx'), PASSPHRASE, wanted);
     expectKey(build, key, 'private', read('ec.pub'));
     expect(certificates.map(({ subject }) => subject)).toEqual(['CN=ec']);
+  });
+});
+
+describeWith([openssl, command('pk12util', 'apt-get install libnss3-tools')], 'key files from NSS', () => {
+  const { folder, path, write } = scratchFolder();
+
+  test('PKCS#12 as Firefox exports it, in BER of indefinite lengths', async () => {
+    const { privateKey, publicKey } = keyPair();
+    write('both.pem', privateKey + (await certificateFor(privateKey)));
+    for (const line of [
+      'openssl pkcs12 -export -in both.pem -name key -passout pass:x -out in.p12',
+      'certutil -N -d . --empty-password',
+      'pk12util -i in.p12 -d . -W x',
+      'pk12util -o out.p12 -n key -d . -W secret',
+    ]) {
+      const [program, ...args] = line.split(' ');
+      mustRun(program, args, { cwd: folder });
+    }
+    const { key, certificates } = await web.importSigningKey(readFileSync(path('out.p12')), 'secret');
+    expectKey(web, key, 'private', publicKey);
+    expect(certificates).toHaveLength(1);
   });
 });
