@@ -33,6 +33,8 @@ export function mismatchesOf({ signedInfo, references }: Inspection): Mismatch[]
 
 export class Diagnosis {
   private readonly findings = new Map<Mismatch, Finding>();
+  private readonly found = new Set<Accident>();
+  private isLikeDotnet?: boolean;
   /** The parts that no accident accounts for. */
   private readonly changed: Mismatch[] = [];
 
@@ -52,6 +54,7 @@ export class Diagnosis {
       const finding = (await this.search.find(part, this.cluesFor(part), later)) ?? (await this.fromOriginal(part));
       if (finding) this.findings.set(part, finding);
       else this.changed.push(part);
+      for (const { cause } of finding?.fixes ?? []) this.found.add(cause);
     }
     const { signedInfo } = this.inspection;
     const ofKey = signedInfo ? await this.keyCauses(signedInfo) : [];
@@ -66,12 +69,12 @@ export class Diagnosis {
   private cluesFor(part: Mismatch): Clues {
     const { tree } = this;
     const { element, syntax, signedInfo, references } = this.inspection;
-    const likely = [...this.findings.values()].flatMap(({ fixes }) => fixes.map(({ cause }) => cause));
+    const likely = [...this.found];
+    this.isLikeDotnet ??= syntax !== undefined && looksLikeDotnet(tree, syntax);
     // A return on every line between elements points to a conversion, and one here or there to what .NET made of it.
-    if (syntax && looksLikeDotnet(tree, syntax) && !/>&#xD;\n\s*</.test(part.specimen.text))
-      likely.push('dotnet-quirk');
-    const roots = references.flatMap(({ selection }) => selection?.root ?? []);
+    if (this.isLikeDotnet && !/>&#xD;\n\s*</.test(part.specimen.text)) likely.push('dotnet-quirk');
     if (part === signedInfo) {
+      const roots = references.flatMap(({ selection }) => selection?.root ?? []);
       const holders = roots.map((root) => (root === Row.Document ? tree.parent(element) : root));
       const unit = Math.min(
         element,
@@ -94,7 +97,7 @@ export class Diagnosis {
       (signedInfo !== undefined &&
         isInclusive(signedInfo) &&
         !likely.includes('namespace-context') &&
-        !this.changed.includes(signedInfo)) ||
+        this.changed[0] !== signedInfo) ||
       !(tree.contains(root, element) || tree.contains(element, root));
     return { likely, unlikely: hasStayed ? ['namespace-context'] : [] };
   }

@@ -3,7 +3,7 @@
 import { digestByUri } from '../../algorithms/digests';
 import { findCanonicalization, shortName } from '../../c14n/method';
 import { type Selection, subtree } from '../../c14n/selection';
-import type { XmlSealError } from '../../errors';
+import type { ErrorCode, XmlSealError } from '../../errors';
 import { toBase64 } from '../../runtime/base64';
 import { equalBytes } from '../../runtime/bytes';
 import { digest as hash } from '../../runtime/platform';
@@ -64,6 +64,14 @@ export interface Inspection {
   readonly refusals: XmlSealError[];
 }
 
+/** References are not authentic yet, and one that cannot be followed may take a pass over the document to refuse. */
+const MOST_FAULTS = 20;
+const FAULT_WEIGHTS: Partial<Record<ErrorCode, number>> = {
+  ERR_LIMIT: MOST_FAULTS,
+  ERR_LEGACY_ALGORITHM: 0,
+  ERR_ALGORITHM_NOT_ALLOWED: 0,
+};
+const GIVEN_UP = 'Earlier references reached a limit, or too many of them could not be followed.';
 const WITHHELD = "It needs the caller's resolver or transform, which run only once every SignedInfo is authentic.";
 
 export function canonicalizationName({ tree }: Context, syntax: SignatureSyntax): string | undefined {
@@ -93,7 +101,7 @@ async function inspectSignedInfo(
   await noting(refusals, () => policy.checkAlgorithm(algorithm, subject));
   const bytes = canonicalSignedInfo(context, syntax);
   const claim = { tree, syntax, algorithm, hmacBits, bytes, value: readSignatureValue(tree, syntax) };
-  const value = await SignatureValue.of(claim, keys, parsing.limits);
+  const value = await SignatureValue.of(claim, keys, context);
   const method = readCanonicalization(tree, syntax.canonicalizationMethod);
   const conforming: Mismatch = {
     name: 'SignedInfo',
@@ -126,6 +134,17 @@ function coverageOf({ uri }: ReferenceSyntax, selection: Selection | undefined, 
   return isSameDocument(uri) ? 'what its transforms make of a part of the document' : 'data outside the document';
 }
 
+function unchecked({ uri, transforms, digestUri }: ReferenceSyntax): ReferenceReport {
+  const digest = digestByUri(digestUri)?.name ?? digestUri;
+  return {
+    uri,
+    status: 'unchecked',
+    coversDocument: false,
+    transforms: transforms.map((step) => transformName(step.uri)),
+    digest,
+  };
+}
+
 async function inspectReference(
   { context, policy, dotnet, acceptsDotnet }: Inquiry,
   syntax: ReferenceSyntax,
@@ -135,14 +154,7 @@ async function inspectReference(
   const { tree, options, parsing } = context;
   const { uri, digestUri } = syntax;
   const expected = await noting(refusals, () => base64Of(tree, syntax.digestValue));
-  const known: ReferenceReport = {
-    uri,
-    status: 'unchecked',
-    coversDocument: false,
-    transforms: syntax.transforms.map((transform) => transformName(transform.uri)),
-    digest: digestByUri(digestUri)?.name ?? digestUri,
-    expectedDigest: expected && toBase64(expected),
-  };
+  const known = { ...unchecked(syntax), expectedDigest: expected && toBase64(expected) };
   const isAccepted = (await noting(refusals, () => acceptedDigest(tree, syntax, policy))) !== undefined;
   const needsCaller =
     (!isSameDocument(uri) && options.resolve !== undefined) ||
@@ -191,10 +203,17 @@ export async function inspect(
       ({ signedInfo, refusals }) =>
         signedInfo?.holding?.isTrusted && !signedInfo.holding.isDer && refusals.length === 0,
     );
+  let faults = 0;
   for (const { syntax, references, refusals } of inspections) {
     for (const reference of (syntax && (await noting(refusals, () => readReferences(tree, syntax, parsing.limits)))) ??
       []) {
+      if (faults >= MOST_FAULTS) {
+        references.push({ syntax: reference, report: { ...unchecked(reference), note: GIVEN_UP } });
+        continue;
+      }
+      const known = refusals.length;
       references.push(await inspectReference(inquiry, reference, refusals, isAuthentic));
+      for (const { code } of refusals.slice(known)) faults += FAULT_WEIGHTS[code] ?? 1;
     }
   }
   return inspections;

@@ -59,3 +59,13 @@ export function causeOfRefusal({ code, message }: XmlSealError, allMatches: bool
     option,
   };
 }
+
+/** A guess that leads to no document, or to one over a limit, is only a wrong guess. */
+export function unlessRefused<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof XmlSealError) return undefined;
+    throw error;
+  }
+}

@@ -1,12 +1,19 @@
 // Tries repairs on a specimen until one makes it match, within a budget of work.
 
-import { checkAborted, XmlSealError } from '../../errors';
+import { checkAborted } from '../../errors';
 import { equalBytes } from '../../runtime/bytes';
+import { unlessRefused } from './refusals';
 import { intoEnvelope, outOfEnvelope, withoutDeclarations } from './repairs/context';
 import { encodings } from './repairs/encoding';
 import { lineEndings } from './repairs/line-endings';
 import { otherMethods } from './repairs/method';
-import { adjustIndentation, restoreIndentation, restoreIrregular, stripIndentation } from './repairs/reformatted';
+import {
+  adjustIndentation,
+  restoreIndentation,
+  restoreIrregular,
+  restoreWithException,
+  stripIndentation,
+} from './repairs/reformatted';
 import type { Accident } from './report';
 import type { Repair, Specimen, Trial } from './specimen';
 
@@ -49,6 +56,7 @@ type Family = readonly [cause: Accident, repair: Repair];
 interface Attempt {
   readonly fixes: readonly Fix[];
   readonly specimen: Specimen | undefined;
+  readonly work: number;
 }
 
 const MIB = 1024 * 1024;
@@ -56,8 +64,10 @@ const MIB = 1024 * 1024;
 const LEAST_WORK = 192 * MIB;
 const WORK_PER_INPUT_BYTE = 32;
 const WORK_PER_TRIAL = 4096;
+/** A trial that ends in a refusal has given no bytes to count, and may have gone through more than most. */
+const REFUSAL_FACTOR = 4;
 /** Laying out more than this would take too much memory. */
-const LARGEST_SPECIMEN = 32 * MIB;
+const LARGEST_SPECIMEN = 16 * MIB;
 /** How many trials each family gets before the next has its turn. */
 const TURN = 8;
 
@@ -78,6 +88,7 @@ function familiesFor({ likely, unlikely, unit }: Clues, dotnet: Family): Family[
     ['reformatted', restoreIndentation],
     ['reformatted', adjustIndentation],
     ['reformatted', restoreIrregular],
+    ['reformatted', restoreWithException],
     ['namespace-context', withoutDeclarations],
     ['namespace-context', intoEnvelope(unit)],
   ];
@@ -97,6 +108,7 @@ function pairsFor({ unit }: Clues, dotnet: Family): (readonly [Family, number, F
     [moved, 3, stripped, 8],
     [moved, 3, restored, 160],
     [moved, 3, ['reformatted', adjustIndentation], 64],
+    [moved, 1, ['reformatted', restoreIrregular], 2000],
     [moved, 3, recoded, 3],
     [stripped, 2, recoded, 4],
     [restored, 12, recoded, 2],
@@ -106,16 +118,6 @@ function pairsFor({ unit }: Clues, dotnet: Family): (readonly [Family, number, F
     [['namespace-context', withoutDeclarations], 16, stripped, 1],
     [['namespace-context', intoEnvelope(unit)], 64, stripped, 1],
   ];
-}
-
-/** A guess that leads to no document, or to one over a limit, is only a wrong guess. */
-function unlessRefused<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof XmlSealError) return undefined;
-    throw error;
-  }
 }
 
 /** @param earlier - what has been undone in `specimen` already */
@@ -128,7 +130,8 @@ function* attempts([cause, repair]: Family, specimen: Specimen, most = Infinity,
     const repaired = unlessRefused(() => specimen.with(trial.make()));
     const isChange = repaired !== undefined && !equalBytes(repaired.bytes, specimen.bytes);
     const fixes = [...earlier, { cause, undoing: trial.undoing }];
-    yield { fixes, specimen: isChange ? repaired : undefined } satisfies Attempt;
+    const work = Math.max(trial.work ?? 0, repaired?.bytes.length ?? REFUSAL_FACTOR * specimen.weight);
+    yield { fixes, specimen: isChange ? repaired : undefined, work } satisfies Attempt;
   }
 }
 
@@ -142,9 +145,9 @@ function* inTurns(queues: Iterator<Attempt, unknown>[], turn: number): Iterable<
 }
 
 function* combined([first, most, second, mostSecond]: ReturnType<typeof pairsFor>[number], specimen: Specimen) {
-  for (const { fixes, specimen: repaired } of attempts(first, specimen, most)) {
+  for (const { fixes, specimen: repaired, work } of attempts(first, specimen, most)) {
     // The first repair alone has had its turn, so this only counts its work.
-    yield { fixes, specimen: undefined };
+    yield { fixes, specimen: undefined, work };
     if (repaired) yield* attempts(second, repaired, mostSecond, fixes);
   }
 }
@@ -165,11 +168,12 @@ export class Search {
   /** @param waiting - how many more mismatches will want a share of the work */
   async find(mismatch: Mismatch, clues: Clues, waiting: number): Promise<Finding | undefined> {
     const { specimen } = mismatch;
-    const share = specimen.bytes.length > LARGEST_SPECIMEN ? 0 : this.work / Math.min(1 + waiting, 4);
-    const forms = share > specimen.bytes.length ? await mismatch.dotnetForms() : [];
+    const { weight } = specimen;
+    const share = weight > LARGEST_SPECIMEN ? 0 : this.work / Math.min(1 + waiting, 4);
+    const forms = share > weight ? await mismatch.dotnetForms() : [];
     const dotnet: Family = ['dotnet-quirk', () => forms];
     const families = familiesFor(clues, dotnet);
-    const turn = Math.max(1, Math.min(TURN, Math.floor(share / (2 * families.length * (specimen.bytes.length + 1)))));
+    const turn = Math.max(1, Math.min(TURN, Math.floor(share / (2 * families.length * (weight + 1)))));
     const singles = families.map((family) => attempts(family, specimen));
     const pairs = pairsFor(clues, dotnet).map((pair) => combined(pair, specimen));
     const found =
@@ -180,7 +184,7 @@ export class Search {
 
   private async firstMatch(mismatch: Goal, all: Iterable<Attempt>, share: number): Promise<Finding | undefined> {
     const floor = this.work - share;
-    const perTrial = WORK_PER_TRIAL + mismatch.specimen.bytes.length;
+    const perTrial = WORK_PER_TRIAL + mismatch.specimen.weight;
     // Many guesses come to the same bytes, and a signature costs far more to check than to remember.
     const seen = new Set<string>();
     const queue = all[Symbol.iterator]();
@@ -188,8 +192,8 @@ export class Search {
       checkAborted(this.signal);
       const next = queue.next();
       if (next.done) return undefined;
-      const { fixes, specimen } = next.value;
-      this.work -= Math.max(perTrial, specimen?.bytes.length ?? 0);
+      const { fixes, specimen, work } = next.value;
+      this.work -= Math.max(perTrial, work);
       if (!specimen) continue;
       if (mismatch.cost > perTrial && seen.size === seen.add(specimen.text).size) continue;
       this.work -= mismatch.cost;

@@ -5,10 +5,13 @@ import { isSignatureOf } from '../../engine/check';
 import { XmlSealError } from '../../errors';
 import { isSameKey } from '../../keys/chain';
 import type { Key, PublicKey } from '../../keys/key';
-import type { Limits } from '../../limits';
+import { importPublicKeys } from '../../keys/import';
+import type { Context } from '../context';
+import { base64Of } from '../elements';
 import { embeddedKeys } from '../key-info';
 import type { Claim, TrustedKeys } from '../trusted-keys';
-import { asRefusal } from './refusals';
+import { asRefusal, unlessRefused } from './refusals';
+import { WSSE } from './repairs/context';
 
 const MOST_EMBEDDED_KEYS = 8;
 
@@ -33,10 +36,21 @@ function costOf({ type, bits }: Key): number {
 }
 
 function readings(value: Uint8Array, { orderLength }: Key): Uint8Array[] {
+  const converted = orderLength === undefined ? undefined : unlessRefused(() => derToP1363(value, orderLength));
+  return converted ? [value, converted] : [value];
+}
+
+/** WS-Security puts the certificate in the SOAP header, and KeyInfo points to it. */
+async function securityToken({ tree, ids }: Context, keyInfo: number | undefined): Promise<readonly PublicKey[]> {
+  const pointers = keyInfo === undefined ? [] : tree.childrenNamed(keyInfo, WSSE, 'SecurityTokenReference');
+  const reference = pointers.flatMap((pointer) => tree.childrenNamed(pointer, WSSE, 'Reference')).at(0);
+  const uri = reference === undefined ? undefined : tree.attribute(reference, 'URI');
   try {
-    return orderLength === undefined ? [value] : [value, derToP1363(value, orderLength)];
+    const token = uri?.[0] === '#' ? ids.find(uri.slice(1)) : undefined;
+    const isToken = token !== undefined && tree.is(token, WSSE, 'BinarySecurityToken');
+    return isToken ? await importPublicKeys(base64Of(tree, token)) : [];
   } catch (error) {
-    if (error instanceof XmlSealError) return [value];
+    if (error instanceof XmlSealError) return [];
     throw error;
   }
 }
@@ -57,8 +71,10 @@ export class SignatureValue {
   }
 
   /** @param trusted - undefined if the caller gave no key */
-  static async of(claim: Claim, trusted: TrustedKeys | undefined, limits: Limits): Promise<SignatureValue> {
-    const embedded = (await embeddedKeys(claim.tree, claim.syntax.keyInfo, limits)).slice(0, MOST_EMBEDDED_KEYS);
+  static async of(claim: Claim, trusted: TrustedKeys | undefined, context: Context): Promise<SignatureValue> {
+    const { keyInfo } = claim.syntax;
+    const written = await embeddedKeys(context.tree, keyInfo, context.parsing.limits);
+    const embedded = [...written, ...(await securityToken(context, keyInfo))].slice(0, MOST_EMBEDDED_KEYS);
     const others = [];
     for (const offered of embedded) {
       const answers = await Promise.all((trusted?.keys ?? []).map(({ key }) => isSameKey(key, offered.key)));

@@ -3,7 +3,7 @@
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { Budget } from '../../limits';
 import { isUtf8, utf8Bytes, utf8Text } from '../../runtime/platform';
-import { Field, Kind } from '../../xml/table';
+import { Field, Kind, Row } from '../../xml/table';
 import type { TokenizerOptions } from '../../xml/tokenizer';
 import type { Tree } from '../../xml/tree';
 import type { Origin } from '../transforms/data';
@@ -27,6 +27,18 @@ export class Specimen {
     return (this.decoded ??= isUtf8(this.bytes) ? utf8Text(this.bytes) : '');
   }
 
+  /** How many bytes a repair may have to go through: comments, Signatures and ancestors' start tags count too. */
+  get weight(): number {
+    if (!this.origin) return this.bytes.length;
+    const { tree, root } = this.origin.selection;
+    const { table } = tree;
+    let weight = root === Row.Document ? tree.sourceEnd : table[root + Field.CloseEnd] - table[root + Field.Start];
+    for (let up = tree.parent(root); up > Row.Document; up = tree.parent(up)) {
+      weight += table[up + Field.End] - table[up + Field.Start];
+    }
+    return Math.max(weight, this.bytes.length);
+  }
+
   /** Another specimen, of these characters or bytes or of the canonical form of these nodes. */
   with(content: string | Uint8Array | Origin): Specimen {
     const { parsing, isRaw } = this;
@@ -42,6 +54,8 @@ export class Specimen {
 export interface Trial {
   /** Completes "It matches once …". */
   readonly undoing: string;
+  /** The bytes that `make` goes through, if they are more than the specimen's weight. */
+  readonly work?: number;
   /** May throw an XmlSealError, if the guess leads to no document. */
   make(): string | Uint8Array | Origin;
 }
@@ -86,7 +100,7 @@ export function* likeliestFirst<const Lists extends readonly (readonly unknown[]
   if (lists.some((list) => list.length === 0)) return;
   const reach = lists.map((_, index) => lists.slice(index).reduce((sum, list) => sum + list.length - 1, 0));
   function* withRank(index: number, rank: number): Iterable<unknown[]> {
-    if (index === lists.length) return yield [];
+    if (index === lists.length) return void (yield []);
     const least = Math.max(0, rank - (reach[index + 1] ?? 0));
     for (let own = Math.min(rank, lists[index].length - 1); own >= least; own--) {
       for (const rest of withRank(index + 1, rank - own)) yield [lists[index][own], ...rest];

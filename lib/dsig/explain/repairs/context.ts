@@ -23,7 +23,7 @@ const MOST_GUESSES = 2000;
 
 const XSI = { 'xmlns:xsi': 'http://www.w3.org/2001/XMLSchema-instance' };
 const XSD = 'http://www.w3.org/2001/XMLSchema';
-const WSSE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
+export const WSSE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
 const WSA = 'http://www.w3.org/2005/08/addressing';
 const SAML = 'urn:oasis:names:tc:SAML:2.0';
 

@@ -1,5 +1,6 @@
 // A specimen as tags and the gaps of text between them, so that white space can be written anew.
 
+import { limitError } from '../../../limits';
 import { trimSpace } from '../../../xml/chars';
 import { Kind, Row } from '../../../xml/table';
 import type { Origin } from '../../transforms/data';
@@ -27,11 +28,15 @@ export interface Gap {
 export interface Holder {
   /** 1 for the outermost element, and 0 outside it. */
   readonly level: number;
+  readonly name: string;
+  readonly parent?: Holder;
   readonly isInSignature: boolean;
   /** It is a Transform or a method, whose parameters signers often write on its own line. */
   readonly hasParameters: boolean;
   hasText: boolean;
 }
+
+const MOST_CHARACTERS = 64 * 1024 * 1024;
 
 // Each branch matches wherever it starts, so no input makes the search quadratic.
 const MARKUP = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<[^>"]*(?:"[^"]*"?[^>"]*){0,8192}>?/g;
@@ -73,7 +78,7 @@ export class Layout {
 
   /** Fills `gaps`, and returns what stands before the first element and after the last. */
   private read(source: string, omitted: readonly boolean[], keepsComments: boolean): [string, string] {
-    const open: Holder[] = [{ level: 0, isInSignature: false, hasParameters: false, hasText: false }];
+    const open: Holder[] = [{ level: 0, name: '', isInSignature: false, hasParameters: false, hasText: false }];
     let [first, last, copied, elements, skipping] = [-1, 0, 0, 0, 0];
     let afterStart = false;
     let previous = '';
@@ -112,7 +117,14 @@ export class Layout {
       if (isOmitted) skipping = 1;
       if (!afterStart) continue;
       const isInSignature = holder.isInSignature || startsSignature;
-      open.push({ level: open.length, isInSignature, hasParameters: WITH_PARAMETERS.test(tag), hasText: false });
+      open.push({
+        level: open.length,
+        name: previous,
+        parent: holder,
+        isInSignature,
+        hasParameters: WITH_PARAMETERS.test(tag),
+        hasText: false,
+      });
     }
     return [source.slice(0, Math.max(first, 0)), source.slice(last)];
   }
@@ -120,6 +132,10 @@ export class Layout {
   /** The specimen with other text in its gaps. */
   write(textOf: (gap: Gap, index: number) => string): string {
     const parts = this.gaps.map((gap, index) => (gap.holder.level === 0 ? gap.text : textOf(gap, index)) + gap.markup);
+    // Deep nesting makes indentation far longer than what it indents.
+    if (parts.reduce((length, part) => length + part.length, 0) > MOST_CHARACTERS) {
+      throw limitError('The size of a repaired document', 'maxOutputBytes', MOST_CHARACTERS);
+    }
     return this.prolog + parts.join('') + this.epilog;
   }
 }

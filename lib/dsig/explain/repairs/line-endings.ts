@@ -46,6 +46,7 @@ function escapedInSource(specimen: Specimen, { selection, method }: Origin, inTe
     const text = written.replace(kind === Kind.Text ? inText : inValue, (char) => `&#${char.charCodeAt(0)};`);
     if (text !== written) edits.push({ start, end, text });
   }
+  if (edits.length === 0) return { selection, method };
   edits.sort((a, b) => a.start - b.start);
   // Only text changes, so every node keeps its row.
   const escaped = Draft.parse(utf8Text(tree.bytes, 0, tree.sourceEnd), specimen.parsing).edit(edits);
@@ -87,8 +88,9 @@ export const lineEndings: Repair = function* (specimen) {
   }
   if (origin) {
     const undoing = 'the raw carriage returns in it, and line ends and tabs in attributes, are written as references';
-    yield { undoing, make: () => escapedInSource(specimen, origin, /\r/g, /[\r\n\t]/g) };
-    yield { undoing, make: () => escapedInSource(specimen, origin, /\r(?!\n)/g, /[\n\t]/g) };
+    const work = 2 * origin.selection.tree.sourceEnd;
+    yield { undoing, work, make: () => escapedInSource(specimen, origin, /\r/g, /[\r\n\t]/g) };
+    yield { undoing, work, make: () => escapedInSource(specimen, origin, /\r(?!\n)/g, /[\n\t]/g) };
   }
   yield* lostReturns(specimen);
 };

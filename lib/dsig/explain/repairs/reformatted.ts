@@ -2,7 +2,7 @@
 
 import { trimSpace } from '../../../xml/chars';
 import { likeliestFirst, type Repair, replacements, type Trial } from '../specimen';
-import { type Gap, type Layout, layoutOf } from './layout';
+import { type Gap, type Holder, type Layout, layoutOf } from './layout';
 
 /** Given the white space that would stand before and after a Signature on a line of its own, what signers put there. */
 type Seam = (before: string, after: string) => readonly [string, string];
@@ -158,6 +158,34 @@ export const restoreIrregular: Repair = function* (specimen) {
     const textOf: Style = (gap) =>
       !isFree(gap) ? gap.text : inline.includes(kindOf(gap)) ? '' : `\n${unit.repeat(margin + gap.depth)}`;
     yield { undoing: `${indentedWith(unit)}, but for some that share a line`, make: () => layout.write(textOf) };
+  }
+};
+
+/** The signer had regular indentation but for one thing, as people write documents. */
+export const restoreWithException: Repair = function* (specimen) {
+  const layout = layoutOf(specimen);
+  const free = layout.gaps.filter((gap) => gap.holder.level > 0 && isFree(gap));
+  const names = [...new Set(free.map(({ holder }) => holder.name))].slice(1, MOST_KINDS);
+  const isWithin = (holder: Holder, name: string): boolean =>
+    [holder, holder.parent, holder.parent?.parent].some((outer) => outer?.name === name);
+  const exceptions: ((gap: Gap, line: string) => string)[] = [
+    ...names.map((name) => (gap: Gap, line: string) => (isWithin(gap.holder, name) ? '' : line)),
+    (gap, line) => (gap.holder.level === 1 ? `\n${line}` : line),
+    (gap, line) => (gap.depth === 1 && gap.holder.level === 1 && gap !== free[0] ? `\n${line}` : line),
+    ...free
+      .slice(0, MOST_SINGLE_GAPS)
+      .flatMap((one) => [
+        (gap: Gap, line: string) => (gap === one ? `\n${line}` : line),
+        (gap: Gap, line: string) => (gap === one ? '' : line),
+      ]),
+  ];
+  const styles = [UNITS.slice(0, 3), seamsOf(layout).slice(0, 3), marginsOf(layout).slice(0, 2)] as const;
+  for (const [unit, seam, margin] of likeliestFirst(styles)) {
+    for (const except of exceptions) {
+      const textOf: Style = (gap) => (isFree(gap) ? except(gap, `\n${unit.repeat(margin + gap.depth)}`) : gap.text);
+      const undoing = `${indentedWith(unit)}, but for a blank line or elements that share one`;
+      yield { undoing, make: () => writeWithSeam(layout, seam, textOf) };
+    }
   }
 };
 
