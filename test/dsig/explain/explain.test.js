@@ -151,7 +151,7 @@ describeWith([xmlsec1, xmllint], 'the report of explain', () => {
   });
 
   test('says when its budget ran out before its guesses did', async () => {
-    const large = await signedBy(peer, COMPACT.replace('milk', 'milk '.repeat(400_000)));
+    const large = await signedBy(peer, COMPACT.replace('milk', 'milk '.repeat(150_000)));
     const { causes } = await explain(large.replace('tea', 'ale'), trusted());
     expect(causes[0].message).toContain('budget');
     expect(await causesOf(xmllintOutput(['--format'], large))).toEqual(['reformatted']);
