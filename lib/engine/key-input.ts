@@ -2,32 +2,37 @@
 
 import type { SignatureAlgorithm } from '../algorithms/signatures';
 import { excerpt, invalidArgument, XmlSealError } from '../errors';
+import { chainFor, isSameKey } from '../keys/chain';
 import {
   importCertificates,
   importHmacKey,
-  importPrivateKey,
   importPublicKeys,
+  importSigningKey,
   type KeyInput,
   type PublicKey,
 } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
 import { heldKey } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
-import { equalBytes } from '../runtime/bytes';
 import { publicHalf } from './signing';
 
-/** A private key, or a secret if the algorithm is an HMAC, with the certificates that came with it. */
+/**
+ * A private key, or a secret if the algorithm is an HMAC, with the certificates that came with it.
+ *
+ * @param wanted - certificates that say which key is meant, should `input` hold several
+ */
 export async function signingKey(
   input: KeyInput,
   algorithm: SignatureAlgorithm | undefined,
   passphrase: string | undefined,
+  wanted?: readonly Certificate[],
 ): Promise<{ key: Key; certificates: readonly Certificate[]; provider?: Provider }> {
   const held = heldKey(input);
-  const key =
-    held?.key ?? (await (algorithm?.keyType === 'hmac' ? importHmacKey(input) : importPrivateKey(input, passphrase)));
-  if (key.role === 'public')
+  if (held?.key.role === 'public')
     throw new XmlSealError('ERR_KEY_UNSUITABLE', 'This is a public key. Signing needs the private key.');
-  return { key, certificates: held?.certificates ?? [], provider: held?.provider };
+  if (held) return held;
+  if (algorithm?.keyType === 'hmac') return { key: await importHmacKey(input), certificates: [] };
+  return importSigningKey(input, passphrase, wanted);
 }
 
 /** A public key, or a secret if the algorithm is an HMAC. */
@@ -42,17 +47,27 @@ export async function verifyingKey(input: KeyInput, algorithm: SignatureAlgorith
     throw new XmlSealError('ERR_KEY_UNSUITABLE', 'This key does not show its public half. Give its certificate.');
   }
   if (algorithm.keyType === 'hmac') return importHmacKey(input);
-  const { key, certificate } = leafOf(await importPublicKeys(input));
-  if (certificate) await (await import('./key-usage')).checkKeyUsage(certificate);
+  const { key, certificate } = await leafOf(await importPublicKeys(input));
+  if (certificate && (await import('../keys/x509/certificate')).forbidsSigning(certificate.der)) {
+    throw new XmlSealError(
+      'ERR_KEY_UNSUITABLE',
+      `The certificate for "${excerpt(certificate.subject)}" has a critical key usage without digitalSignature. ` +
+        'Use a signing certificate.',
+    );
+  }
   return key;
 }
 
-/** The one key in a bundle that did not issue another. */
-function leafOf(keys: readonly PublicKey[]): PublicKey {
-  const isIssuer = (one: PublicKey): boolean =>
-    keys.some((other) => other !== one && other.certificate && other.certificate.issuer === one.certificate?.subject);
-  const [leaf, ...rest] = keys.filter((one) => !isIssuer(one));
-  if (leaf && rest.every(({ key }) => isSameKey(key, leaf.key))) return leaf.certificate ? leaf : (rest[0] ?? leaf);
+const asPublicKey = (certificate: Certificate): PublicKey => ({ key: certificate.publicKey, certificate });
+
+/** The one key in a bundle that did not issue another, with its certificate if that is there. */
+async function leafOf(keys: readonly PublicKey[]): Promise<PublicKey> {
+  const issued = ({ certificate }: PublicKey, { certificate: other }: PublicKey): boolean =>
+    other !== undefined && other.issuer === certificate?.subject && other.issuer !== other.subject;
+  const leaves = keys.filter((one) => !keys.some((other) => issued(one, other)));
+  const leaf = leaves.find(({ certificate }) => certificate) ?? leaves[0];
+  const same = await Promise.all(leaves.map(async (other) => other === leaf || isSameKey(other.key, leaf.key)));
+  if (leaf && !same.includes(false)) return leaf;
   throw new XmlSealError('ERR_KEY_UNSUITABLE', `This holds ${keys.length} keys that are not one chain. Give one.`);
 }
 
@@ -70,16 +85,15 @@ export async function outsideKey(
   handle: unknown,
 ): Promise<{ key: Key; publicKey: Key; certificates: readonly Certificate[] }> {
   const given = await readCertificates(options.certificate ?? []);
-  const keys =
-    options.publicKey === undefined
-      ? given.map((certificate) => ({ key: certificate.publicKey, certificate }))
-      : await importPublicKeys(options.publicKey);
+  const keys = options.publicKey === undefined ? given.map(asPublicKey) : await importPublicKeys(options.publicKey);
   if (keys.length === 0) {
     const message = "Give the key's certificate or publicKey. Each signature is checked against it before it is used.";
     throw new XmlSealError('ERR_KEY_REQUIRED', message);
   }
-  const { key: publicKey } = leafOf(keys);
-  return { key: { ...publicKey, role: 'private', handle }, publicKey, certificates: chainOf(publicKey, given) };
+  const publicKey = await publicHalf((await leafOf(keys)).key);
+  if (!publicKey) throw new XmlSealError('ERR_KEY_UNSUITABLE', 'publicKey must be a public key that can be exported.');
+  const key: Key = { ...publicKey, role: 'private', handle };
+  return { key, publicKey, certificates: await chainOf(publicKey, given) };
 }
 
 export function checkOptionsObject(options: unknown, call: string, example: string): void {
@@ -87,17 +101,19 @@ export function checkOptionsObject(options: unknown, call: string, example: stri
     throw invalidArgument(`The options of ${call} must be an object, such as ${example}.`);
 }
 
-const isSameKey = (a: Key, b: Key): boolean => !!a.spki && !!b.spki && equalBytes(a.spki, b.spki);
-
-export async function readCertificates(given: KeyInput | readonly KeyInput[]): Promise<Certificate[]> {
-  return (await Promise.all([given].flat().map((input) => importCertificates(input)))).flat();
+export async function readCertificates(
+  given: KeyInput | readonly KeyInput[],
+  passphrase?: string,
+): Promise<Certificate[]> {
+  return (await Promise.all([given].flat().map((input) => importCertificates(input, passphrase)))).flat();
 }
 
-/** The certificates with the key's own first. If the key does not show its public half, the first is taken as its own. */
-export function chainOf(key: Key, certificates: readonly Certificate[]): readonly Certificate[] {
-  if (certificates.length === 0 || !key.spki) return certificates;
-  const own = certificates.find(({ publicKey }) => isSameKey(key, publicKey));
-  if (own) return [own, ...certificates.filter((other) => other !== own)];
+/** The certificates in order, the key's own first. If the key does not show its public half, that is their leaf. */
+export async function chainOf(key: Key, certificates: readonly Certificate[]): Promise<Certificate[]> {
+  if (certificates.length === 0) return [];
+  const shown = key.spki ? key : (await leafOf(certificates.map(asPublicKey))).key;
+  const chain = shown.type === key.type ? await chainFor(shown, certificates) : undefined;
+  if (chain) return chain;
   throw new XmlSealError(
     'ERR_KEY_CERTIFICATE_MISMATCH',
     `The key does not match the certificate for "${excerpt(certificates[0].subject)}". Give the certificate of this key.`,

@@ -66,11 +66,12 @@ export function providerFor(algorithm: SignatureAlgorithm, key: Key, candidates 
   for (const provider of candidates) if (provider.supports(algorithm, key)) return provider;
   const able = candidates.filter((provider) => provider.supports(algorithm));
   if (able.length === 0) throw noProviderHas(algorithm, candidates);
-  throw new XmlSealError(
-    'ERR_KEY_UNSUITABLE',
-    `This ${describeKey(key)} key cannot be used for ${algorithm.name} by the provider ${names(able)}. ` +
-      'The key may be bound to another algorithm or provider, or be of a size or curve that this one lacks.',
-  );
+  const advice = key.cryptoKey
+    ? 'A CryptoKey that cannot be exported keeps to its own algorithm and usages, and needs a provider over its own ' +
+      'Crypto object: see createWebCryptoProvider.'
+    : 'Check that the key is not bound to another algorithm or provider, and that its size or curve is on offer.';
+  const message = `This ${describeKey(key)} key cannot be used for ${algorithm.name}: tried ${names(able)}. ${advice}`;
+  throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
 }
 
 /** Like `providerFor`, among those that would draw on a caller's random source. */

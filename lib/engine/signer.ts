@@ -5,9 +5,9 @@ import { requireAlgorithm, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from 
 import { invalidArgument } from '../errors';
 import type { KeyInput } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
-import { type HeldKey, heldKey, standFor } from '../providers/held-key';
+import { type HeldKey, standFor } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
-import { algorithmOfCryptoKey, isCryptoKey } from '../providers/webcrypto/names';
+import { algorithmOfCryptoKey } from '../providers/webcrypto/names';
 import { asBytes } from '../runtime/bytes';
 import { chainOf, checkOptionsObject, readCertificates, signingKey } from './key-input';
 import { candidatesFor, chosenProvider, providerFor } from './registry';
@@ -50,15 +50,19 @@ export interface SignerOptions {
  */
 export async function createSigner(privateKey: KeyInput, options: SignerOptions = {}): Promise<Signer> {
   checkOptionsObject(options, 'createSigner', '{ certificate }');
-  const named = options.algorithm === undefined ? boundAlgorithm(privateKey) : requireAlgorithm(options.algorithm);
+  const { algorithm, certificate, passphrase } = options;
+  const named = algorithm === undefined ? undefined : requireAlgorithm(algorithm);
   const chosen = chosenProvider(options.provider);
-  const { key, certificates, provider } = await signingKey(privateKey, named, options.passphrase);
+  const given = certificate === undefined ? undefined : await readCertificates(certificate, passphrase);
+  const { key, certificates, provider } = await signingKey(privateKey, named, passphrase, given);
   const candidates = candidatesFor(key, chosen ?? provider);
-  const method = chooseAlgorithm(named, options.parameters, key, candidates);
+  // A Signer stands for its key, and brings its algorithm along.
+  const own = provider && (privateKey as Partial<Signer>).method;
+  const method = chooseAlgorithm(named ?? own, options.parameters, key, candidates);
   return signerFor(method, {
     key,
     provider: providerFor(method, key, candidates),
-    certificates: options.certificate === undefined ? certificates : await readCertificates(options.certificate),
+    certificates: given ?? certificates,
   });
 }
 
@@ -74,15 +78,11 @@ export function chooseAlgorithm(
   return method;
 }
 
-/** The algorithm that an RSA or HMAC CryptoKey was made for, or a Signer's own. */
-function boundAlgorithm(input: KeyInput): SignatureAlgorithm | undefined {
-  if (heldKey(input)) return (input as Partial<Signer>).method;
-  return isCryptoKey(input) ? algorithmOfCryptoKey(input) : undefined;
-}
-
 /** The usual algorithm for a key or, if the key is bound to another, that one. */
 export function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
-  const { type, curve } = key;
+  const { type, curve, cryptoKey } = key;
+  const bound = cryptoKey && algorithmOfCryptoKey(cryptoKey);
+  if (bound) return bound;
   const usual = requireAlgorithm(
     curve ? `ecdsa-${hashForCurve(curve)}` : type.startsWith('ed') ? type : `${type}-sha256`,
   );
@@ -93,8 +93,13 @@ export function defaultAlgorithm(key: Key, providers: readonly Provider[]): Sign
 /** A Signer over a provider that is known to support the key with the algorithm. */
 export async function signerFor(method: SignatureAlgorithm, held: HeldKey, format?: SignatureFormat): Promise<Signer> {
   const { key, provider } = held;
-  const certificates = Object.freeze(chainOf(key, held.certificates));
-  const publicKey = { ...key, spki: key.spki ?? certificates[0]?.publicKey.spki, handle: undefined };
+  const certificates = Object.freeze(await chainOf(key, held.certificates));
+  const publicKey = {
+    ...key,
+    spki: key.spki ?? certificates[0]?.publicKey.spki,
+    handle: undefined,
+    cryptoKey: undefined,
+  };
   // A key that hides its public half can only be matched with its certificate by what it signs.
   const checkKey = provider.inProcess && key.spki ? undefined : await publicHalf(publicKey);
   const binding = { algorithm: method, key, provider, checkKey, format };

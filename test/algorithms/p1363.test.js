@@ -52,12 +52,15 @@ test.each([
   expect(error).toMatchObject({ code: 'ERR_SIGNATURE_ENCODING', message: expect.stringMatching(message) });
 });
 
-test.each([[''], ['010203'], ['00000001'], ['00010000'], ['010203040506', 2]])(
-  '"%s" is refused as r‖s',
-  async (raw, length) => {
-    expect((await refusal(() => p1363ToDer(bytes(raw), length))).code).toBe('ERR_SIGNATURE_ENCODING');
-  },
-);
+test.each([
+  ['', undefined],
+  ['010203', undefined],
+  ['00000001', 2],
+  ['00010000', 2],
+  ['010203040506', 2],
+])('"%s" is refused as r‖s', async (raw, length) => {
+  expect((await refusal(() => p1363ToDer(bytes(raw), length))).code).toBe('ERR_SIGNATURE_ENCODING');
+});
 
 test.each([
   ['3006', 32],

@@ -1,7 +1,6 @@
 import * as crypto from 'node:crypto';
-import { sign, verify } from '../../lib';
+import { createRemoteSigner, sign, verify } from '../../lib';
 import { Signature } from '../../lib/engine';
-import { createRemoteSigner } from '../../lib/engine/remote';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { refusal } from '../support/run';

@@ -1,10 +1,10 @@
 import { isEdDsa, type SignatureAlgorithm } from '../../algorithms/signatures';
 import type { Key } from '../../keys/key';
+import { exportKey } from '../../keys/native';
 import { digest } from '../../runtime/platform';
 import type { Awaitable } from '../../runtime/types';
 import { digestOperation } from '../digest-operation';
 import { createHasher } from '../hash';
-import { hasMaterial } from '../key-material';
 import type { Provider } from '../provider';
 import type * as Schemes from './schemes';
 
@@ -22,7 +22,7 @@ const schemes = (): Promise<typeof Schemes> => import('./schemes');
 
 function canUse(key: Key): boolean {
   if (key.curve && !CURVES.some((name) => name === key.curve?.name)) return false;
-  return key.role === 'public' ? key.spki !== undefined : hasMaterial(key);
+  return key.role === 'public' ? key.spki !== undefined : exportKey(key) !== undefined;
 }
 
 /** What the scheme itself takes: for ECDSA a digest, and otherwise the message. */

@@ -3,9 +3,9 @@ import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 import { hmac } from '@noble/hashes/hmac.js';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { Asn1 } from '../../keys/asn1';
-import type { Key } from '../../keys/key';
+import type { Key, KeyBytes } from '../../keys/key';
+import { exportKey } from '../../keys/native';
 import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
-import { materialOf } from '../key-material';
 import type { RandomSource } from '../provider';
 import { NOBLE_HASHES } from './hashes';
 
@@ -38,7 +38,7 @@ export async function sign(
   input: Uint8Array,
   random: RandomSource | undefined,
 ): Promise<Uint8Array> {
-  const material = await materialOf(key);
+  const { bytes: material } = exportKey(key) as KeyBytes;
   if (key.type === 'hmac' && algorithm.digest) return hmac(NOBLE_HASHES[algorithm.digest.name], material, input);
   // PKCS#8 holds an ECPrivateKey (RFC 5915 §3) or a CurvePrivateKey (RFC 8410 §7).
   const inner = Asn1.read(Asn1.read(material).items(3)[2].octets());

@@ -21,10 +21,10 @@ function hasAlgorithm(algorithm: SignatureAlgorithm): boolean {
 }
 
 /** With an RSASSA-PSS key, OpenSSL takes the padding and the mask from the key, whatever the call asks for. */
-function keyAllows({ pss, digest }: SignatureAlgorithm, handle: crypto.KeyObject): boolean {
-  if (handle.asymmetricKeyType !== 'rsa-pss') return true;
+function keyAllows({ pss, digest }: SignatureAlgorithm, { pssOnly, handle }: Key): boolean {
+  if (!pssOnly) return true;
   if (!pss) return false;
-  const { hashAlgorithm, mgf1HashAlgorithm, saltLength = 0 } = handle.asymmetricKeyDetails ?? {};
+  const { hashAlgorithm, mgf1HashAlgorithm, saltLength = 0 } = (handle as crypto.KeyObject).asymmetricKeyDetails ?? {};
   if (hashAlgorithm === undefined) return true;
   return hashAlgorithm === digest?.name && mgf1HashAlgorithm === pss.mgfDigest.name && saltLength <= pss.saltLength;
 }
@@ -48,7 +48,7 @@ function verifyWith(
   key: Key,
   check: (options: crypto.SignKeyObjectInput) => boolean,
 ): Awaitable<boolean> {
-  if (!keyAllows(algorithm, key.handle as crypto.KeyObject)) return false;
+  if (!keyAllows(algorithm, key)) return false;
   return withKey(algorithm, key, (options) => {
     try {
       return check(options);
@@ -90,7 +90,7 @@ export const nodeProvider: Provider = Object.freeze<Provider>({
     if (!key) return hasAlgorithm(algorithm);
     const { handle, role } = key;
     // A public key that forbids the algorithm is just not the signer's, and others may be waiting to be tried.
-    return types.isKeyObject(handle) && hasAlgorithm(algorithm) && (role === 'public' || keyAllows(algorithm, handle));
+    return types.isKeyObject(handle) && hasAlgorithm(algorithm) && (role === 'public' || keyAllows(algorithm, key));
   },
 
   sign(algorithm, key, data) {

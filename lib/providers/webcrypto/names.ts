@@ -37,12 +37,6 @@ export function hasWebAlgorithm(algorithm: SignatureAlgorithm, key: Key | undefi
   return has(hash) && (namedCurve === undefined || has(namedCurve));
 }
 
-/** From any implementation of WebCrypto. */
-export function isCryptoKey(value: unknown): value is CryptoKey {
-  const { algorithm, usages } = (value ?? {}) as Partial<CryptoKey>;
-  return typeof algorithm?.name === 'string' && Array.isArray(usages);
-}
-
 /** An RSA or HMAC CryptoKey works with one algorithm only, which this gives. */
 export function algorithmOfCryptoKey({ algorithm }: CryptoKey): SignatureAlgorithm | undefined {
   const { name, hash } = algorithm as Partial<RsaHashedKeyAlgorithm>;

@@ -1,10 +1,10 @@
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { invalidArgument, reasonOf, XmlSealError } from '../../errors';
-import { describeKey, type Key } from '../../keys/key';
+import { describeKey, type Key, type KeyBytes } from '../../keys/key';
+import { exportKey } from '../../keys/native';
 import type { Bytes } from '../../runtime/bytes';
-import { hasMaterial, materialOf } from '../key-material';
 import type { Provider } from '../provider';
-import { algorithmOfCryptoKey, hasWebAlgorithm, isCryptoKey, webAlgorithm } from './names';
+import { algorithmOfCryptoKey, hasWebAlgorithm, webAlgorithm } from './names';
 
 /** Undefined in a page that is not a secure context. */
 const platformSubtle = (): SubtleCrypto | undefined => globalThis.crypto?.subtle;
@@ -21,8 +21,13 @@ class WebCryptoProvider implements Provider {
   ) {}
 
   supports(algorithm: SignatureAlgorithm, key?: Key): boolean {
-    if (!hasWebAlgorithm(algorithm, key, this.given !== undefined) || !this.subtle) return false;
-    return !key || this.ownKey(algorithm, key) !== undefined || (key.role === 'public' ? !!key.spki : hasMaterial(key));
+    if (!this.subtle) return false;
+    const isOwn = key !== undefined && this.ownKey(algorithm, key) !== undefined;
+    // An implementation that made an Ed448 key has Ed448.
+    if (isOwn && algorithm.name === 'ed448') return !algorithm.eddsa;
+    if (!hasWebAlgorithm(algorithm, key, this.given !== undefined)) return false;
+    // WebCrypto cannot import an RSASSA-PSS key.
+    return !key || isOwn || (!key.pssOnly && (key.role === 'public' ? key.spki : exportKey(key)) !== undefined);
   }
 
   async sign(algorithm: SignatureAlgorithm, key: Key, data: Uint8Array): Promise<Uint8Array> {
@@ -53,21 +58,19 @@ class WebCryptoProvider implements Provider {
     return this.given ?? (platformSubtle() as SubtleCrypto);
   }
 
-  /** The key's handle, if that is a CryptoKey of this implementation which allows the algorithm. */
-  private ownKey(algorithm: SignatureAlgorithm, { handle, role }: Key): CryptoKey | undefined {
-    if (!isCryptoKey(handle) || !handle.usages.includes(role === 'public' ? 'verify' : 'sign')) return undefined;
-    const isPlatformKey = typeof CryptoKey === 'function' && handle instanceof CryptoKey;
-    const bound = algorithmOfCryptoKey(handle);
-    return (this.given || isPlatformKey) && (!bound || bound.name === algorithm.name) ? handle : undefined;
+  /** A CryptoKey that could not be exported, if it is this implementation's and allows the algorithm. */
+  private ownKey(algorithm: SignatureAlgorithm, { cryptoKey, handle, role }: Key): CryptoKey | undefined {
+    if (handle !== cryptoKey || !cryptoKey?.usages.includes(role === 'public' ? 'verify' : 'sign')) return undefined;
+    const isPlatformKey = typeof CryptoKey === 'function' && cryptoKey instanceof CryptoKey;
+    const isAllowed = !('hash' in cryptoKey.algorithm) || algorithmOfCryptoKey(cryptoKey)?.name === algorithm.name;
+    return (this.given || isPlatformKey) && isAllowed ? cryptoKey : undefined;
   }
 
   private async cryptoKey(algorithm: SignatureAlgorithm, key: Key): Promise<CryptoKey> {
-    const isPublic = key.role === 'public';
-    const own = isPublic && key.spki ? undefined : this.ownKey(algorithm, key);
-    const known = own ?? this.imported.get(key)?.get(algorithm.name);
+    const known = this.ownKey(algorithm, key) ?? this.imported.get(key)?.get(algorithm.name);
     if (known) return known;
-    const format = ({ public: 'spki', private: 'pkcs8', secret: 'raw' } as const)[key.role];
-    const bytes = new Uint8Array(isPublic ? (key.spki ?? []) : await materialOf(key));
+    const isPublic = key.role === 'public';
+    const { format, bytes } = (isPublic ? { format: 'spki', bytes: key.spki } : exportKey(key)) as KeyBytes;
     const usages: KeyUsage[] = [isPublic ? 'verify' : 'sign'];
     const made = await this.subtle.importKey(format, bytes, webAlgorithm(algorithm, key), false, usages);
     this.imported.set(key, (this.imported.get(key) ?? new Map<string, CryptoKey>()).set(algorithm.name, made));

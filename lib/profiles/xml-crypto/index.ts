@@ -1,0 +1,1 @@
+export { type AddAlgorithmsOptions, addAlgorithms, type SignedXmlLike, useSigner } from './adapter';
