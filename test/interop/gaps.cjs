@@ -40,7 +40,7 @@ const GAPS = {
     [/enveloping/, 'It signs only in place, and cannot wrap a document.', 'signs'],
     [/X509(IssuerSerial|SubjectName|Digest)|KeyName|(RSA|DEREncoded)KeyValue/, KEY_INFO, 'signs'],
     [/unicode-line-ends/, 'Its parser turns U+0085 and U+2028 into line feeds.', 'verifies'],
-    [/rebound-prefixes/, "Its inclusive C14N goes wrong on a target that repeats an ancestor's declaration."],
+    [/rebound-prefixes/, 'It sorts the prefix `Z` after `a`, where C14N sorts by code point.'],
   ],
 };
 

@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="utf-8"?><order xmlns="urn:example:order" xmlns:unit="urn:example:unit" number="7">
+  <!-- A comment -->
+  <lines Id="middle">
+    <line Id="target" kind="unit:box">Café &amp; tea, the end</line>
+  </lines>
+  <note Id="note">ZW5k</note>
+<Signature xmlns="http://www.w3.org/2000/09/xmldsig#"><SignedInfo><CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#" /><SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256" /><Reference URI=""><Transforms><Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature" /><Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#" /></Transforms><DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256" /><DigestValue>jOtaO1O1ZyWUgtJhadzVb93CFiiX41R3eJBYIzz1hPQ=</DigestValue></Reference></SignedInfo><SignatureValue>NhKyabgfUMBSW6XnhOztx6e/bFyJjLZRCvWEXIBfCTpXY28gJDNIBATNwAuMWDlAFIa7UyEtghSoQ48Y9LbppSYCQTS6Zxon6Y2fEyDd2iZeXFDs/DSLR3FAekt//0sclbFCuzVIxTYesfbAFSOscU0pq5TcTbPLkvIzlihIvQs8feCMkgYSqzWI2rNDXyqOuVX5uzW66DbEy1+Ngxf33uBc7HlX4jqmY/TkdYWvxOGgYY9HM8NVNC5eoxpTby67h8n4U8GasCn9EIdwZ7o/vZ2V088oA/2tLKXWCbNlqiqbEAGK0yt+/fPPrUmjx/0CycDt6HU42g88jxk+Nn1HgQ==</SignatureValue><KeyInfo><X509Data><X509SubjectName>CN=TEST KEY rsa - never trust, O="xmlseal, test vectors"</X509SubjectName></X509Data></KeyInfo></Signature></order>

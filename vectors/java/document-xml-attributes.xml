@@ -1,0 +1,22 @@
+<?xml version="1.0" encoding="UTF-8" standalone="no"?><root xmlns:a="urn:z" xmlns:b="urn:b" b=" " xml:lang="de">é漢&#128512;<a:middle xmlns:unused="urn:unused" Id="middle" a="  " xml:lang="en"> é漢&#128512;<target Id="target"><a:item a:k=""><b:leaf xml:lang="de"/></a:item><b:item xml:base="sub/" é=""/><![CDATA[<&]]>the end</target>é漢&#128512;</a:middle>
+  
+  &amp;&lt;&gt;<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/><ds:Reference URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>pHD/gr3lSDL0NBf5glqLY+quuYGRRMW8Z7DhvsEF1xs=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>bleS6qBfKfZoHIUyM7GnGDbgEPSvoYF6brImXspupRXFb4E6hruqtp6KTfJK9TyHvLaxeKcV12b3&#13;
+fqr9Gx0pecZ5LxNoUZmSSsJrzuy9iEj5pqX6kdx4HW8YR5MknqeZI3Fzjjj2bsdhvADQ5P4bafJn&#13;
+sPVTfmD0Y9s88zDmruGF7UXg3CVj0+MLZRkHupBIh2h+kvvrE79CfbjzFl3Krnrl9HjjrrL8o5wd&#13;
+wUdVQYTm78X61jsdNR4zF39+6hdHvyVffTnGV789U7k04ZoNYmha/cpW27d8+LOakl3pyQWjr9kK&#13;
+mwPa9irLG5ayrf1kjFYeQ4bNu8NfHzN7mx74Mw==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIDbTCCAlWgAwIBAgIUbIUMrT4f7ZG+OtNWB1w1kdFs2TEwDQYJKoZIhvcNAQELBQAwRTEeMBwG&#13;
+A1UECgwVeG1sc2VhbCwgdGVzdCB2ZWN0b3JzMSMwIQYDVQQDDBpURVNUIEtFWSByc2EgLSBuZXZl&#13;
+ciB0cnVzdDAgFw0yNjEyMjExMTQ1NDRaGA8yMTI2MTEyNzExNDU0NFowRTEeMBwGA1UECgwVeG1s&#13;
+c2VhbCwgdGVzdCB2ZWN0b3JzMSMwIQYDVQQDDBpURVNUIEtFWSByc2EgLSBuZXZlciB0cnVzdDCC&#13;
+ASIwDQYJKoZIhvcNAQEBBQADggEPADCCAQoCggEBAOqtOjl4be85m8cBkRSIUKUJoGVjBOXbk8Ar&#13;
+3FtAmsluJ47fl2LzYW3B8Vm6g//Q4Q/TBoBU8pDyEbaJwzOvh2i8Yvd4jr0x4AFl6ZJ6MzrcHCBf&#13;
+9zF6Ma6xGbE4Tg9OBgt2FAP6eUv43TvQPeghmHSSL2Y2hxtqT9MtcjykVio99bWm8ul5UC1nn5ub&#13;
+wDqY7RQGsRhvCnqNxZIeTMkmtkXihpQ2BjCaNfJ/sdr2403E/O/XZ1rgXTeOZ02/9aNwR5CesT7I&#13;
+3bp52AGk6b5W+BfCaaBSiOCzsJJEbgsptLkM0rzQ7MlxmE4biXDKm5b1W20fcMBzg/6FhmsrTJt3&#13;
+7bsCAwEAAaNTMFEwHQYDVR0OBBYEFGikNxo6A+LyXPJHNdBf8WubYKksMB8GA1UdIwQYMBaAFGik&#13;
+Nxo6A+LyXPJHNdBf8WubYKksMA8GA1UdEwEB/wQFMAMBAf8wDQYJKoZIhvcNAQELBQADggEBAORx&#13;
+/BT5vjYxMva7mautAgN66N6/uvO5MkC3V3fpPl8KrFHDU9oqX/GssIe+oxTg6r3fNf+DFxBg7kuF&#13;
+vqUvLercOKCzB8fHxmEQcJflf1dSb8TXaVHPsL5N6gy15dURD0wDDyA5gcxJ0cEP+dKB2vax28TR&#13;
+RvK7AtmxYDCubPlPpofCUQjIFf8cL7904GWBOKOuSpVmZsJK0uSSAPhqPcmXPdQLc09qjU+cou0X&#13;
+ieIVlYLnKb46JMg2SSNtNFeQIvlPfTcH1wxOm+fTGHLpvpMCM4lIk90yAnU8PAiJGfE7KevFza2d&#13;
+ELcRxSi/yhFScvct/TCPtOkrxLHm0Gi5n28=</ds:X509Certificate></ds:X509Data></ds:KeyInfo></ds:Signature></root>

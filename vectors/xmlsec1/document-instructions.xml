@@ -1,0 +1,37 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<?style href="a.css"?>
+<b:root xmlns:b="urn:b" xmlns:a="urn:z">text&amp;&lt;&gt;é漢😀<middle xmlns:unused="urn:unused" Id="middle"><a:target Id="target"><item/><a:item xmlns:unused="urn:unused"/><item xmlns:unused="urn:unused">😀é<!-- <c> --></item>the end</a:target><![CDATA[<&]]><?pi a="<&>" ?>&amp;&lt;&gt;</middle>😀éé漢😀<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#">
+  <ds:SignedInfo>
+    <ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/>
+    <ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/>
+    <ds:Reference URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms>
+      <ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>5Vm64DbFiPO5ISBcl059PrR5zx5M/ShiUf0QKXmDC4o=</ds:DigestValue>
+    </ds:Reference>
+  </ds:SignedInfo>
+  <ds:SignatureValue>qN2HukHg18mYMWgc8fXVKtP9Ehwx+KGEiFHtZ7xyr0gekXkVM6lB7gbNluGpiYPB
+5zKnhzSb7Ke1IVQXbA6UQzu2aOTiJaQISR+e/auo9WMdStQ3jCbceIIt5u0a/0YT
+nYbUfHq9bBB/qUmHXH7uxGvPI9pTEOrs9MXaeaeMYLPKPWBWu+03l2J+qNwwm5mn
+YckdL32dg310VJ+PM9TlSOAtpAEU6rpja4MIdrUYkkLiYs6PgVVp7aadFPGt75vk
+VL/F+6f127088/3KhIYOI/GypALGXIPyu6Cq0i45882nEHUEotY6TukWA11KPqoZ
+YUdI2yKreyYay8+Zi+F30g==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIDbTCCAlWgAwIBAgIUbIUMrT4f7ZG+OtNWB1w1kdFs2TEwDQYJKoZIhvcNAQEL
+BQAwRTEeMBwGA1UECgwVeG1sc2VhbCwgdGVzdCB2ZWN0b3JzMSMwIQYDVQQDDBpU
+RVNUIEtFWSByc2EgLSBuZXZlciB0cnVzdDAgFw0yNjEyMjExMTQ1NDRaGA8yMTI2
+MTEyNzExNDU0NFowRTEeMBwGA1UECgwVeG1sc2VhbCwgdGVzdCB2ZWN0b3JzMSMw
+IQYDVQQDDBpURVNUIEtFWSByc2EgLSBuZXZlciB0cnVzdDCCASIwDQYJKoZIhvcN
+AQEBBQADggEPADCCAQoCggEBAOqtOjl4be85m8cBkRSIUKUJoGVjBOXbk8Ar3FtA
+msluJ47fl2LzYW3B8Vm6g//Q4Q/TBoBU8pDyEbaJwzOvh2i8Yvd4jr0x4AFl6ZJ6
+MzrcHCBf9zF6Ma6xGbE4Tg9OBgt2FAP6eUv43TvQPeghmHSSL2Y2hxtqT9Mtcjyk
+Vio99bWm8ul5UC1nn5ubwDqY7RQGsRhvCnqNxZIeTMkmtkXihpQ2BjCaNfJ/sdr2
+403E/O/XZ1rgXTeOZ02/9aNwR5CesT7I3bp52AGk6b5W+BfCaaBSiOCzsJJEbgsp
+tLkM0rzQ7MlxmE4biXDKm5b1W20fcMBzg/6FhmsrTJt37bsCAwEAAaNTMFEwHQYD
+VR0OBBYEFGikNxo6A+LyXPJHNdBf8WubYKksMB8GA1UdIwQYMBaAFGikNxo6A+Ly
+XPJHNdBf8WubYKksMA8GA1UdEwEB/wQFMAMBAf8wDQYJKoZIhvcNAQELBQADggEB
+AORx/BT5vjYxMva7mautAgN66N6/uvO5MkC3V3fpPl8KrFHDU9oqX/GssIe+oxTg
+6r3fNf+DFxBg7kuFvqUvLercOKCzB8fHxmEQcJflf1dSb8TXaVHPsL5N6gy15dUR
+D0wDDyA5gcxJ0cEP+dKB2vax28TRRvK7AtmxYDCubPlPpofCUQjIFf8cL7904GWB
+OKOuSpVmZsJK0uSSAPhqPcmXPdQLc09qjU+cou0XieIVlYLnKb46JMg2SSNtNFeQ
+IvlPfTcH1wxOm+fTGHLpvpMCM4lIk90yAnU8PAiJGfE7KevFza2dELcRxSi/yhFS
+cvct/TCPtOkrxLHm0Gi5n28=
+</ds:X509Certificate></ds:X509Data></ds:KeyInfo>
+</ds:Signature></b:root>
+<!-- outside -->
