@@ -1,6 +1,7 @@
 import type { CanonicalizationName } from '../../c14n/method';
 import type { Signer } from '../../engine/signer';
 import type { Place } from '../../xml/splice';
+import type { Tree } from '../../xml/tree';
 import type { DocumentOptions } from '../context';
 
 /** A canonicalization method by short name. Its URI does too. */
@@ -78,7 +79,12 @@ export interface SignOptions extends DocumentOptions {
   /** What to sign. By default the whole input. */
   readonly references?: readonly ReferenceOptions[];
   /** Where an enveloped Signature goes, relative to the one element that `target` (`#id` or XPath) selects, or the root. */
-  readonly placement?: { readonly target?: string; readonly position?: Place };
+  readonly placement?: {
+    readonly target?: string;
+    readonly position?: Place;
+    /** @internal In place of `target`, for a profile that can find the element without XPath. */
+    readonly locate?: (tree: Tree) => number;
+  };
   /** The prefix of the XMLDSig namespace. Default `ds`; `""` makes it the default namespace. */
   readonly prefix?: string;
   /** The Signature's Id. */

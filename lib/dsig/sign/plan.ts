@@ -40,9 +40,9 @@ async function select(context: Context, selector: string): Promise<readonly numb
 
 export async function findSpot(context: Context, placement: SignOptions['placement'] = {}): Promise<Spot> {
   const { tree } = context;
-  const { target, position: place = 'last-child' } = placement;
+  const { target, locate, position: place = 'last-child' } = placement;
   if (!PLACES.includes(place)) throw invalidArgument(`placement.position must be one of ${PLACES.join(', ')}.`);
-  const elements = target === undefined ? [tree.root] : await select(context, target);
+  const elements = target === undefined ? [locate?.(tree) ?? tree.root] : await select(context, target);
   if (elements.length > 1)
     throw invalidArgument(`placement.target selects ${elements.length} elements, and must select one.`);
   const [element] = elements;

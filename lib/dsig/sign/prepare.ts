@@ -31,10 +31,16 @@ export interface Prepared {
 /** For a profile: whether to take out an existing signature even though the new one would not break it. */
 export type Supersedes = (context: Context, element: number) => Promise<boolean>;
 
-export async function prepare(input: XmlInput, options: SignOptions, supersedes?: Supersedes): Promise<Prepared> {
+/** @param parsed - `input`, if the caller has parsed it already under `parsingOptions(options)` */
+export async function prepare(
+  input: XmlInput,
+  options: SignOptions,
+  supersedes?: Supersedes,
+  parsed?: Draft,
+): Promise<Prepared> {
   checkOptions(options);
   const parsing = parsingOptions(options);
-  const draft = Draft.parse(options.form === 'detached' ? standIn(input) : input, parsing);
+  const draft = parsed ?? Draft.parse(options.form === 'detached' ? standIn(input) : input, parsing);
   const original = createContext(draft.tree, withData(input, options), parsing);
   const { layout, removed } = await layOutSafely(draft, original, options, supersedes);
   const { context } = layout;
