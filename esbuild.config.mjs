@@ -1,15 +1,66 @@
-// Bundles the command into one file, which starts faster than many. tsc builds the library.
+// Bundles the command and the web build. tsc builds the library for Node, and the declarations for both.
 import { build } from 'esbuild';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 
-await build({
-  entryPoints: ['lib/cli/main.ts'],
-  outfile: 'dist/cli.js',
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  target: 'node20.19',
-  format: 'cjs',
-  supported: { 'dynamic-import': false },
-  banner: { js: '#!/usr/bin/env node' },
-  logLevel: 'warning',
-});
+const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+
+/** One file starts faster than many. */
+function buildCommand() {
+  return build({
+    entryPoints: ['lib/cli/main.ts'],
+    outfile: 'dist/cli.js',
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20.19',
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    banner: { js: '#!/usr/bin/env node' },
+    logLevel: 'warning',
+  });
+}
+
+/** ES modules that need no bundler. The subpaths share their chunks, so there is one registry and one XmlSealError. */
+async function buildWeb() {
+  const entryPoints = Object.values(readJson('package.json').exports)
+    .filter((targets) => targets.workerd)
+    .map((targets) => ({
+      in: targets.default.replace(/^\.\/dist\/node\/(.*)\.js$/, 'lib/$1.ts'),
+      out: basename(targets.workerd, '.js'),
+    }));
+  // Chunks are named by their content, so old ones would pile up.
+  rmSync('dist/web', { recursive: true, force: true });
+  const { metafile } = await build({
+    entryPoints,
+    outdir: 'dist/web',
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    minify: true,
+    platform: 'browser',
+    target: 'es2022',
+    format: 'esm',
+    resolveExtensions: ['.web.ts', '.ts', '.js', '.json'],
+    metafile: true,
+    logLevel: 'warning',
+  });
+  writeFileSync('dist/web/package.json', '{ "type": "module" }\n');
+  writeFileSync('dist/web/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
+}
+
+/** The licence texts of the packages that these files belong to. */
+function licencesOf(files) {
+  const folders = files.flatMap((file) => /^(?!\(disabled\)).*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
+  const texts = [...new Set(folders)].sort().map((folder) => {
+    const { name, version, license } = readJson(join(folder, 'package.json'));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    if (!file) throw new Error(`${name} has no licence file, so it cannot be bundled.`);
+    return `${name} ${version} (${license})\n\n${readFileSync(join(folder, file), 'utf8').trim()}\n`;
+  });
+  return ['This folder holds code from these packages.\n', ...texts].join(`\n${'='.repeat(80)}\n`);
+}
+
+await buildWeb();
+// Last, since .ci/setup.mjs takes its date as that of a whole build.
+await buildCommand();
