@@ -16,9 +16,12 @@ import {
   unsignedFile,
 } from './support.mjs';
 
+// Node reads these certificates at every start, which would flatter any ratio to its own start-up.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 function runNode(...args) {
   const start = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, args, { cwd: join(import.meta.dirname, '..') });
+  const { status, stderr } = spawnSync(process.execPath, args, { cwd: join(import.meta.dirname, '..'), env });
   if (status !== 0) throw new Error(`node ${args.join(' ')} failed:\n${stderr}`);
   return { ms: performance.now() - start, stderr: String(stderr) };
 }

@@ -148,9 +148,18 @@ export class Canonicalizer {
     const info = table[row];
     const start = table[row + Field.Start];
     const end = table[row + Field.End];
-    if (info & Flag.Verbatim) return output.span(start - 1, end);
-    output.byte(Byte.Space);
-    output.span(start, start + (info >>> Flag.NameShift));
+    if (info & Flag.Verbatim) output.span(start - 1, end);
+    else this.rewriteAttribute(row, info, start, end);
+  }
+
+  private rewriteAttribute(row: number, info: number, start: number, end: number): void {
+    const { tree, output } = this;
+    const nameEnd = start + (info >>> Flag.NameShift);
+    if (tree.bytes[start - 1] === Byte.Space) output.span(start - 1, nameEnd);
+    else {
+      output.byte(Byte.Space);
+      output.span(start, nameEnd);
+    }
     output.byte(Byte.Equals);
     output.byte(Byte.Quote);
     // What the DTD stored is canonical already.
@@ -186,7 +195,8 @@ export class Canonicalizer {
     if (this.filter !== undefined && !this.filter.has(open)) return;
     const nameLength = table[open] >>> Flag.NameShift;
     if (table[open] & Flag.Empty) {
-      output.text('</');
+      output.byte(Byte.Less);
+      output.byte(Byte.Slash);
       output.span(table[open + Field.Start] + 1, table[open + Field.Start] + 1 + nameLength);
     } else output.span(table[open + Field.CloseStart], table[open + Field.CloseStart] + 2 + nameLength);
     output.byte(Byte.Greater);

@@ -13,8 +13,9 @@ import type { NodeFilter } from './selection';
 export class Declarations {
   /** By prefix, the binding in force. */
   private readonly rendered: number[] = [Bound.None, Bound.Xml];
-  /** Triples of depth, prefix and the binding that was in force before. */
+  /** Triples of `changedDepth`, a prefix and its binding, as they were before a change. */
   private readonly undo: number[] = [];
+  private undoLength = 0;
   /** The depth of the innermost element that changed what is in force. */
   changedDepth = -1;
   private readonly pending: number[] = [];
@@ -46,27 +47,41 @@ export class Declarations {
    * @param parentIsOutput - if so, what it inherits is in force already
    */
   write(output: Output, element: number, depth: number, isOutput: boolean, parentIsOutput: boolean): void {
-    const { tree, filter, pending } = this;
+    const { tree, pending } = this;
     const { table, size } = tree;
-    const treatsSomeInclusively = !this.isExclusive || this.inclusivePrefixes !== undefined;
-    const hasExceptions = filter !== undefined && filter.namespaceExceptions.size > 0;
-    const needsScope = hasExceptions || (isOutput && !parentIsOutput);
-    if (treatsSomeInclusively && needsScope) {
+    let row = element + Row.Large;
+    while (row < size && (table[row] & Kind.Mask) === Kind.Declaration) row += Row.Small;
+    if (!this.isExclusive || this.inclusivePrefixes !== undefined) {
+      this.needInclusive(element, row, depth, isOutput, parentIsOutput);
+    }
+    if (isOutput && this.isExclusive) this.needVisiblyUsed(element, row, depth);
+    if (pending.length === 0) return;
+    if (pending.length > 1) pending.sort((a, b) => tree.namespaces.comparePrefixes(b, a));
+    for (let binding = pending.pop(); binding !== undefined; binding = pending.pop()) {
+      const { writtenStart, writtenEnd } = tree.namespaces.bindings[binding];
+      if (writtenEnd > 0) output.span(writtenStart, writtenEnd);
+      else output.text(this.textOf(binding));
+    }
+  }
+
+  private needInclusive(
+    element: number,
+    firstAttribute: number,
+    depth: number,
+    isOutput: boolean,
+    parentIsOutput: boolean,
+  ): void {
+    const { tree, filter } = this;
+    if ((filter !== undefined && filter.namespaceExceptions.size > 0) || (isOutput && !parentIsOutput)) {
       const scope = tree.scope(element, this.budget);
       if (!scope.has(Bound.None)) scope.set(Bound.None, Bound.None);
       for (const binding of scope.values()) if (this.isInclusive(binding)) this.need(element, binding, depth, isOutput);
-    }
-    if (isOutput) {
-      let row = element + Row.Large;
-      for (; row < size && (table[row] & Kind.Mask) === Kind.Declaration; row += Row.Small) {
-        const binding = table[row + Field.Binding];
-        if (treatsSomeInclusively && !needsScope && this.isInclusive(binding)) this.need(element, binding, depth, true);
+    } else if (isOutput) {
+      for (let row = element + Row.Large; row < firstAttribute; row += Row.Small) {
+        const binding = tree.table[row + Field.Binding];
+        if (this.isInclusive(binding)) this.need(element, binding, depth, true);
       }
-      if (this.isExclusive) this.needVisiblyUsed(element, row, depth);
     }
-    if (pending.length === 0) return;
-    if (pending.length > 1) pending.sort((a, b) => tree.namespaces.comparePrefixes(b, a));
-    for (let binding = pending.pop(); binding !== undefined; binding = pending.pop()) output.text(this.textOf(binding));
   }
 
   private isInclusive(binding: number): boolean {
@@ -96,21 +111,23 @@ export class Declarations {
     if (rendered[id] === effective) return;
     if (effective > Bound.None || (effective === Bound.None && isOutput)) this.pending.push(effective);
     if (!isOutput) return;
-    this.undo.push(depth, id, rendered[id]);
+    const { undo, undoLength } = this;
+    undo[undoLength] = this.changedDepth;
+    undo[undoLength + 1] = id;
+    undo[undoLength + 2] = rendered[id];
+    this.undoLength = undoLength + 3;
     rendered[id] = effective;
     this.changedDepth = depth;
   }
 
   /** Undoes what the element at `changedDepth` put in force. */
   leave(): void {
-    const { undo } = this;
-    while (undo.length > 0 && undo[undo.length - 3] === this.changedDepth) {
-      this.rendered[undo[undo.length - 2]] = undo[undo.length - 1];
-      undo.pop();
-      undo.pop();
-      undo.pop();
+    const { undo, rendered } = this;
+    for (const depth = this.changedDepth; this.changedDepth === depth;) {
+      const top = (this.undoLength -= 3);
+      this.changedDepth = undo[top];
+      rendered[undo[top + 1]] = undo[top + 2];
     }
-    this.changedDepth = undo.length === 0 ? -1 : undo[undo.length - 3];
   }
 
   private textOf(binding: number): string {

@@ -19,6 +19,8 @@ export class Output {
   private buffer: Uint8Array;
   private view: DataView;
   private length = 0;
+  /** How far `buffer` may be filled, which leaves room to write past the end in words. */
+  private limit = CHUNK;
   private counted = 0;
   private spanStart = 0;
   private spanEnd = 0;
@@ -43,18 +45,18 @@ export class Output {
   }
 
   byte(byte: number): void {
-    if (this.spanEnd > this.spanStart) {
-      // The source often has this very byte next.
-      if (this.tree.bytes[this.spanEnd] === byte) return void this.spanEnd++;
+    const { spanEnd } = this;
+    // The source often has this very byte next.
+    if (this.tree.bytes[spanEnd] === byte) this.spanEnd = spanEnd + 1;
+    else {
       this.copySpan();
+      this.buffer[this.length++] = byte;
     }
-    if (this.length + 1 + PADDING > this.buffer.length) this.makeRoom(1);
-    this.buffer[this.length++] = byte;
   }
 
   text(text: string): void {
     this.copySpan();
-    if (this.length + text.length + PADDING > this.buffer.length) this.makeRoom(text.length);
+    if (this.length + text.length > this.limit) this.makeRoom(text.length);
     const { buffer, length } = this;
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
@@ -65,27 +67,30 @@ export class Output {
   }
 
   private bytes(bytes: Uint8Array): void {
-    if (this.length + bytes.length + PADDING > this.buffer.length) this.makeRoom(bytes.length);
+    if (this.length + bytes.length > this.limit) this.makeRoom(bytes.length);
     this.buffer.set(bytes, this.length);
     this.length += bytes.length;
   }
 
+  /** Afterwards there is room for one byte more. */
   private copySpan(): void {
-    const { spanStart, spanEnd } = this;
-    const count = spanEnd - spanStart;
-    this.spanStart = spanEnd;
-    if (count >= SHORT) {
-      const { bytes } = this.tree;
-      return this.bytes(new Uint8Array(bytes.buffer, bytes.byteOffset + spanStart, count));
-    }
-    if (this.length + count + PADDING > this.buffer.length) this.makeRoom(count);
-    const { view, length } = this;
+    const { spanStart, spanEnd, length, view } = this;
+    const end = length + spanEnd - spanStart;
+    if (spanEnd - spanStart >= SHORT || end > this.limit) return this.copyLongSpan();
     const source = this.tree.view;
-    for (let i = 0; i < count; i += 8) {
-      view.setInt32(length + i, source.getInt32(spanStart + i, true), true);
-      view.setInt32(length + i + 4, source.getInt32(spanStart + i + 4, true), true);
+    for (let from = spanStart, to = length; to < end; from += 8, to += 8) {
+      view.setInt32(to, source.getInt32(from, true), true);
+      view.setInt32(to + 4, source.getInt32(from + 4, true), true);
     }
-    this.length = length + count;
+    this.spanStart = spanEnd;
+    this.length = end;
+  }
+
+  private copyLongSpan(): void {
+    const { spanStart, spanEnd } = this;
+    const { bytes } = this.tree;
+    this.spanStart = spanEnd;
+    this.bytes(new Uint8Array(bytes.buffer, bytes.byteOffset + spanStart, spanEnd - spanStart));
   }
 
   private count(): void {
@@ -104,6 +109,7 @@ export class Output {
     buffer.set(this.buffer.subarray(0, this.length));
     this.buffer = buffer;
     this.view = new DataView(buffer.buffer);
+    this.limit = buffer.length - PADDING;
   }
 
   private drain(sink: Sink): void {

@@ -53,6 +53,11 @@ export class Scope {
     this.hidden.push({ prefix, binding: prefix.current, depth });
     this.declaringDepth = depth;
     tree.table[row + Field.Binding] = prefix.current = namespaces.bind(prefix, uri);
+    if (tree.has(row, Flag.Verbatim) && !tree.isWindow) {
+      const binding = namespaces.bindings[prefix.current];
+      binding.writtenStart = start - 1;
+      binding.writtenEnd = tree.table[row + Field.End];
+    }
     if (namespaces.size > Math.max(faults.limits.maxDocumentBytes / 8, 1 << 20)) {
       throw faults.limit(start, 'eight times the memory taken by distinct namespaces', 'maxDocumentBytes');
     }
@@ -108,19 +113,30 @@ export function sortAttributes(tree: Tree, first: number, faults: Faults): boole
   const { table, size } = tree;
   let moved = size - first > FEW * Row.Small && sortMany(tree, first);
   for (let next = first + Row.Small; next < size; next += Row.Small) {
-    for (let row = next; row > first; row -= Row.Small) {
-      const order = compareAttributes(tree, row - Row.Small, row);
+    let row = next;
+    for (; row > first; row -= Row.Small) {
+      const order = compareAttributes(tree, row - Row.Small, next);
       if (order < 0) break;
-      if (order === 0) throw duplicate(tree, row, faults);
-      for (let field = row; field < row + Row.Small; field++) {
-        const value = table[field];
-        table[field] = table[field - Row.Small];
-        table[field - Row.Small] = value;
-      }
-      moved = true;
+      if (order === 0) throw duplicate(tree, next, faults);
     }
+    if (row === next) continue;
+    moveBack(table, next, row);
+    moved = true;
   }
   return moved;
+}
+
+/** Moves a row to an earlier place, and those between one on. */
+function moveBack(table: Int32Array, from: number, to: number): void {
+  const info = table[from + Field.Info];
+  const start = table[from + Field.Start];
+  const end = table[from + Field.End];
+  const binding = table[from + Field.Binding];
+  for (let field = from - 1; field >= to; field--) table[field + Row.Small] = table[field];
+  table[to + Field.Info] = info;
+  table[to + Field.Start] = start;
+  table[to + Field.End] = end;
+  table[to + Field.Binding] = binding;
 }
 
 function sortMany(tree: Tree, first: number): boolean {

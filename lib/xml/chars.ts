@@ -36,7 +36,7 @@ export const enum Byte {
 }
 
 /** Bits of `CLASSES`. The "plain" bytes need no second look in their context. */
-const enum Class {
+export const enum Class {
   NameStart = 1,
   Name = 2,
   Space = 4,
@@ -64,56 +64,17 @@ const CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => classify(byte));
 
 export const isSpace = (byte: number): boolean => (CLASSES[byte] & Class.Space) !== 0;
 
-/** Words with this in each of their four bytes. */
-const enum Each {
-  One = 0x01010101,
-  Two = 0x02020202,
-  Space = 0x20202020,
-  Ampersand = 0x26262626,
-  Apostrophe = 0x27272727,
-  Quote = 0x22222222,
-  Less = 0x3c3c3c3c,
-  Greater = 0x3e3e3e3e,
-  Top = 0x80808080 | 0,
-}
-
-/** Which byte of a little-endian word is the first to have its top bit set in `marks`. */
-const firstMarked = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
-
-// The next two test four bytes at a time. Subtracting one sets the top bit of a byte that an XOR has made zero, and
-// subtracting a space that of a control. A byte that is marked only may be special, so the table has the last word.
-
-/** The first byte from `pos` on that is not plain in text. */
-export function plainTextEnd(view: DataView, pos: number): number {
-  for (;;) {
+/** The first byte from `pos` on that is not of a class. Reading a word at a time saves three bounds checks in four. */
+export function classEnd(view: DataView, pos: number, wanted: Class): number {
+  for (; ; pos += 4) {
     const word = view.getInt32(pos, true);
-    const brackets = ((word | Each.Two) ^ Each.Greater) - Each.One;
-    const marks = (word | (word - Each.Space) | brackets | ((word ^ Each.Ampersand) - Each.One)) & Each.Top;
-    if (marks === 0) pos += 4;
-    else {
-      pos += firstMarked(marks);
-      if (!(CLASSES[view.getUint8(pos)] & Class.PlainText)) return pos;
-      pos++;
-    }
+    if (!(CLASSES[word & 0xff] & wanted)) return pos;
+    if (!(CLASSES[(word >> 8) & 0xff] & wanted)) return pos + 1;
+    if (!(CLASSES[(word >> 16) & 0xff] & wanted)) return pos + 2;
+    if (!(CLASSES[word >>> 24] & wanted)) return pos + 3;
   }
 }
 
-/** The first byte from `pos` on that is not plain in an attribute value. */
-export function plainValueEnd(view: DataView, pos: number): number {
-  for (;;) {
-    const word = view.getInt32(pos, true);
-    const quotes = (((word | Each.One) ^ Each.Apostrophe) - Each.One) | ((word ^ Each.Quote) - Each.One);
-    const marks = (word | (word - Each.Space) | quotes | ((word ^ Each.Less) - Each.One)) & Each.Top;
-    if (marks === 0) pos += 4;
-    else {
-      pos += firstMarked(marks);
-      if (!(CLASSES[view.getUint8(pos)] & Class.PlainValue)) return pos;
-      pos++;
-    }
-  }
-}
-
-/** The first byte from `pos` on that is not plain in a comment, processing instruction or CDATA section. */
 export function plainLiteralEnd(bytes: Uint8Array, pos: number): number {
   while (CLASSES[bytes[pos]] & Class.PlainLiteral) pos++;
   return pos;

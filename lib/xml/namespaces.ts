@@ -31,6 +31,9 @@ export interface Binding {
   readonly uri: string;
   /** How far a qualified name's local part is from its start. */
   readonly localOffset: number;
+  /** Where the tree's bytes declare it in canonical form, with the space before. Both are 0 if that is not known. */
+  writtenStart: number;
+  writtenEnd: number;
 }
 
 const RECENT_SLOTS = 32;
@@ -98,7 +101,8 @@ export class Namespaces {
       if (known !== undefined) return (prefix.latest = known);
     }
     const { length } = prefix.bytes;
-    prefix.latest = this.bindings.push({ prefix, uri, localOffset: length === 0 ? 0 : length + 1 }) - 1;
+    const localOffset = length === 0 ? 0 : length + 1;
+    prefix.latest = this.bindings.push({ prefix, uri, localOffset, writtenStart: 0, writtenEnd: 0 }) - 1;
     prefix.all?.set(uri, prefix.latest);
     this.size += 128 + uri.length;
     return prefix.latest;

@@ -1,5 +1,5 @@
 import { isDeclaration, Scope, sortAttributes } from './attributes';
-import { Byte, ncNameEnd, plainValueEnd, skipSpace } from './chars';
+import { Byte, Class, classEnd, ncNameEnd, skipSpace } from './chars';
 import type { Dtd } from './dtd/dtd';
 import type { Faults } from './faults';
 import { isAllowed } from './literals';
@@ -19,6 +19,8 @@ const enum Need {
 export class StartTagReader {
   readonly scope: Scope;
   dtd: Dtd | undefined = undefined;
+  /** The length of the local name of the element read last. */
+  localLength = 0;
   /** The length of the prefix in the name read last, or 0. */
   private prefixLength = 0;
   private needs = 0;
@@ -43,21 +45,11 @@ export class StartTagReader {
     let pos = this.name(bytes, start + 1, 'the name of an element (write a plain "<" as &lt;)');
     let info = Kind.Element | ((pos - start - 1) << Flag.NameShift);
     const { prefixLength } = this;
+    this.localLength = pos - start - 1 - (prefixLength === 0 ? 0 : prefixLength + 1);
     this.needs = 0;
-
-    while (bytes[pos] !== Byte.Greater) {
-      const next = skipSpace(bytes, pos);
-      if (bytes[next] === Byte.Slash || bytes[next] === Byte.Greater) {
-        if (next !== pos) this.needs |= Need.Rewrite;
-        pos = next;
-        if (bytes[pos] === Byte.Greater) break;
-        if (bytes[++pos] !== Byte.Greater) throw this.faults.expected(pos, '">"');
-        info |= Flag.Empty;
-      } else {
-        if (next === pos) throw this.faults.expected(pos, 'a space or the ">" that closes a tag');
-        if (tree.size - element >= this.maxFields) throw this.tooMany(element, start);
-        pos = this.attribute(bytes, next, next === pos + 1 && bytes[pos] === Byte.Space);
-      }
+    if (bytes[pos] !== Byte.Greater) {
+      pos = this.attributes(bytes, pos, element, start);
+      if (bytes[pos - 1] === Byte.Slash) info |= Flag.Empty;
     }
 
     let { table } = tree;
@@ -80,18 +72,38 @@ export class StartTagReader {
     return element;
   }
 
+  /** Reads all that follows the element's name, and returns the offset of the ">". */
+  private attributes(bytes: Uint8Array, pos: number, element: number, start: number): number {
+    do {
+      const next = skipSpace(bytes, pos);
+      const byte = bytes[next];
+      if (byte === Byte.Slash || byte === Byte.Greater) {
+        if (next !== pos) this.needs |= Need.Rewrite;
+        if (byte === Byte.Greater) return next;
+        if (bytes[next + 1] !== Byte.Greater) throw this.faults.expected(next + 1, '">"');
+        return next + 1;
+      }
+      if (next === pos) throw this.faults.expected(pos, 'a space or the ">" that closes a tag');
+      if (this.tree.size - element >= this.maxFields) throw this.tooMany(element, start);
+      pos = this.attribute(bytes, next, next === pos + 1 && bytes[pos] === Byte.Space);
+    } while (bytes[pos] !== Byte.Greater);
+    return pos;
+  }
+
   /** Reads a QName and returns its end. */
   private name(bytes: Uint8Array, start: number, what: string): number {
     let end = ncNameEnd(bytes, start);
     if (end === start) throw this.faults.expected(start, what);
     this.prefixLength = 0;
-    if (bytes[end] === Byte.Colon) {
-      this.prefixLength = end - start;
-      const local = end + 1;
-      end = ncNameEnd(bytes, local);
-      if (end === local) throw this.faults.expected(local, 'a name after the prefix');
-    }
+    if (bytes[end] === Byte.Colon) end = this.localName(bytes, start, end);
     if (end - start > this.maxNameLength) throw this.faults.limit(start, 'the length of a name', 'maxNameLength');
+    return end;
+  }
+
+  private localName(bytes: Uint8Array, start: number, colon: number): number {
+    this.prefixLength = colon - start;
+    const end = ncNameEnd(bytes, colon + 1);
+    if (end === colon + 1) throw this.faults.expected(end, 'a name after the prefix');
     return end;
   }
 
@@ -106,7 +118,7 @@ export class StartTagReader {
     }
     const quote = bytes[pos];
     for (;;) {
-      pos = plainValueEnd(this.tree.view, pos + 1);
+      pos = classEnd(this.tree.view, pos + 1, Class.PlainValue);
       if (bytes[pos] === quote) break;
       if (!this.isCanonicalInValue(bytes, pos)) flags = 0;
     }

@@ -4,7 +4,7 @@
 import { excerpt } from '../errors';
 import type { Limits } from '../limits';
 import { utf8Text } from '../runtime/platform';
-import { Byte, hasText, ncNameEnd, plainTextEnd, skipSpace } from './chars';
+import { Byte, Class, classEnd, hasText, ncNameEnd, skipSpace } from './chars';
 import { readDeclaration, startsWithDeclaration } from './declaration';
 import { readDoctype } from './dtd/doctype';
 import type { Entity } from './dtd/entities';
@@ -109,22 +109,25 @@ export class Tokenizer {
   private startTag(start: number): number {
     const { tree, open } = this;
     const depth = ++this.depth;
-    if (depth > this.maxDepth) throw this.faults.limit(start, 'the depth of elements', 'maxDepth');
-    if (depth === 1) {
-      if (tree.root !== 0) throw this.faults.malformed(start, 'a document has one root element, and this is a second');
-      tree.root = tree.size;
-    }
+    if (depth === 1 || depth > this.maxDepth) this.checkPlace(start);
     const element = this.tags.read(start, open, depth);
     const { table } = tree;
     const info = table[element];
     if ((info & (Flag.Verbatim | Flag.Empty | Flag.PrefixedAttributes)) !== Flag.Verbatim)
       this.firstVerbatim = element + 1;
     else if (table[element + Field.Binding] !== table[open + Field.Binding]) this.firstVerbatim = element;
-    if ((info >>> Flag.NameShift) - tree.binding(element).localOffset === this.watchedLength) this.watch(element);
+    if (this.tags.localLength === this.watchedLength) this.watch(element);
     const end = table[element + Field.End];
     this.open = element;
     if (info & Flag.Empty) this.close(end, end);
     return end;
+  }
+
+  private checkPlace(start: number): void {
+    const { tree, faults } = this;
+    if (this.depth > this.maxDepth) throw faults.limit(start, 'the depth of elements', 'maxDepth');
+    if (tree.root !== 0) throw faults.malformed(start, 'a document has one root element, and this is a second');
+    tree.root = tree.size;
   }
 
   private watch(element: number): void {
@@ -178,11 +181,18 @@ export class Tokenizer {
   }
 
   private text(bytes: Uint8Array, start: number): number {
+    const end = classEnd(this.tree.view, start, Class.PlainText);
+    if (bytes[end] !== Byte.Less || end > this.settled) return this.textFrom(bytes, start, end);
+    this.addContent(Kind.Text | Flag.Clean, start, end);
+    return end;
+  }
+
+  /** Reads the text at `start`, which is plain up to `pos`. */
+  private textFrom(bytes: Uint8Array, start: number, pos: number): number {
     const { view } = this.tree;
     let info = Kind.Text | Flag.Clean;
-    let pos = start;
     for (; ; pos++) {
-      pos = plainTextEnd(view, pos);
+      pos = classEnd(view, pos, Class.PlainText);
       const byte = bytes[pos];
       if (byte === Byte.Less || byte === Byte.End || pos >= this.settled) break;
       if (byte === Byte.Ampersand) {

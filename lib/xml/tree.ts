@@ -32,6 +32,8 @@ export class Tree {
   /** The elements that the parser was asked to look out for. */
   watched: number[] = [];
   hasDoctype = false;
+  /** Whether its bytes and rows are moved as a stream goes by. */
+  isWindow = false;
   /** What `bytes` started as a part of, until that is released. */
   storage: Uint8Array | undefined = undefined;
   /** Where the bytes stand in the document, if they are only parts of it. Lines are counted from the nearest before. */

@@ -34,6 +34,7 @@ export class Window {
     readonly encoding: Encoding,
     private readonly options: TokenizerOptions,
   ) {
+    this.tree.isWindow = true;
     this.tokenizer = new Tokenizer(this.tree, { ...options, allowDtd: false });
     this.decode = createDecoder(encoding);
   }

@@ -1,5 +1,5 @@
 import { utf8Bytes, utf8Text } from '../../runtime/platform';
-import { Byte, ncNameEnd, plainValueEnd } from '../chars';
+import { Byte, Class, classEnd, ncNameEnd } from '../chars';
 import type { Faults } from '../faults';
 import { NOT_A_CHARACTER, referenceEnd, referenceValue } from '../references';
 import type { Tree } from '../tree';
@@ -107,7 +107,7 @@ export class Entities {
         pos += byte === Byte.Return && bytes[pos + 1] === Byte.LineFeed && pos < sourceEnd ? 2 : 1;
       } else {
         const from = pos;
-        pos = plainValueEnd(this.tree.view, pos + 1);
+        pos = classEnd(this.tree.view, pos + 1, Class.PlainValue);
         parts.push(utf8Text(bytes, from, pos));
       }
     }
