@@ -25,7 +25,7 @@ function readings(algorithm: SignatureAlgorithm, key: Key, value: Uint8Array, fo
 /**
  * The signature that an outside signer meant by `result`, at full width and in memory of its own.
  *
- * @param holds - checks one reading against the public key. Without it, the likeliest reading is taken.
+ * @param holds - checks one reading against the public key. Without it, the value must leave no doubt.
  */
 export async function acceptSignature(
   { algorithm, key, format }: { algorithm: SignatureAlgorithm; key: Key; format?: SignatureFormat },
@@ -38,6 +38,12 @@ export async function acceptSignature(
     throw failed(`returned ${type} instead of the signature's bytes. Return a Uint8Array, decoding any base64.`);
   }
   const values = readings(algorithm, key, bytes, format);
+  if (!holds && values.length > 1 && isShort(bytes, key)) {
+    throw failed(
+      'returned r and s without their leading zeros, and nothing here can tell where r ends. Have it pad them, or ' +
+        "sign a whole message with the key's certificate given.",
+    );
+  }
   for (const value of values) if (!holds || (await holds(value)) === true) return value;
   const subject = `${algorithm.name} signature by its ${describeKey(key)} key`;
   const written = format && key.orderLength ? `, writes the format "${format}"` : '';
@@ -45,6 +51,10 @@ export async function acceptSignature(
     `returned ${bytes.length} bytes that ${values.length > 0 ? 'do not verify as' : 'cannot be'} the ${subject}. Check ` +
       `that it holds the key of this certificate or public key, uses this algorithm${written}, and hashes exactly once.`,
   );
+}
+
+function isShort(value: Uint8Array, { orderLength = 0 }: Key): boolean {
+  return value.length < 2 * orderLength && readingsOf(value, orderLength, 'der').length === 0;
 }
 
 const failed = (fault: string): XmlSealError => new XmlSealError('ERR_SIGNER_FAILED', `The signer ${fault}`);

@@ -138,6 +138,13 @@ describe('what goes out', () => {
     expect(crypto.verify('sha384', data, keyPair('P-384').publicKey, await signature.sign())).toBe(true);
   });
 
+  test('gets no guess at where r ends when a streamed value is short', async () => {
+    const signature = Signature.getInstance('SHA256withECDSA');
+    await signature.initSign(await remote('P-256', { input: 'digest', sign: () => Buffer.alloc(63, 1) }));
+    signature.update(Buffer.alloc(2 << 20));
+    expect((await refusal(signature.sign())).code).toBe('ERR_SIGNER_FAILED');
+  });
+
   test('is never for another algorithm than the service has', async () => {
     const error = await refusal(Signature.getInstance('SHA512withRSA').initSign(await remote('rsa')));
     expect(error.code).toBe('ERR_ALGORITHM_UNSUPPORTED');
