@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { requireAlgorithm } from '../../lib/algorithms/signatures';
 import { Signature } from '../../lib/engine';
+import { openToken } from '../../lib/engine/pkcs11';
+import { NSS_NEEDS, nssToken, optionsFor, pairObjects, store } from '../providers/pkcs11/modules';
 import { keyPair } from '../support/keys';
 import { describeWith, java } from '../support/needs';
 
@@ -25,7 +27,8 @@ const eddsa = (name, prehash, context) => ({
   parameters: { prehash, context: Buffer.from(context) },
 });
 
-// NONEwithDSA is not here because it takes a token. The PKCS#11 tests cover it.
+const TOKEN_CASES = [{ name: 'MD2withRSA', kind: 'rsa' }, ...both('NONEwithDSA', 'dsa-1024')];
+
 const CASES = [
   ...['NONE', 'MD5', ...HASHES].map((hash) => ({ name: `${hash}withRSA`, kind: 'rsa' })),
   // Java refuses a hash that is shorter than q.
@@ -87,24 +90,46 @@ describeWith([java], 'the engine and java.security.Signature', () => {
     return (await answers.next()).value;
   }
 
-  test.each(CASES)('$title verifies in both directions', async ({ name, kind, parameters }) => {
+  /** @param held - the key on a token, which then both signs and verifies */
+  async function crossCheck({ name, kind, parameters }, held) {
     const { privateKey, publicKey } = keysOf(kind);
-    const data = name.startsWith('NONE') ? createHash('sha384').update(MESSAGE).digest() : MESSAGE;
+    // Java's NONEwithDSA takes 20 bytes and no other length.
+    const data = name.startsWith('NONE')
+      ? createHash(held ? 'sha1' : 'sha384')
+          .update(MESSAGE)
+          .digest()
+      : MESSAGE;
     const request = [name, describeParameters(parameters), JAVA_TYPES[kind] ?? 'EC'];
     const ours = Signature.getInstance(name);
     if (parameters) ours.setParameter(parameters);
 
-    await ours.initSign(privateKey);
+    await ours.initSign(held ?? privateKey);
     ours.update(data);
     expect(await ask('verify', ...request, body(publicKey), data, await ours.sign())).toBe('true');
 
     const theirs = await ask('sign', ...request, body(privateKey), data);
     expect(theirs).not.toMatch(/^error/);
-    await ours.initVerify(publicKey);
+    await ours.initVerify(held ?? publicKey);
     ours.update(data);
     expect(await ours.verify(Buffer.from(theirs, 'base64'))).toBe(true);
-    ours.update(data, 1);
+    ours.update(Buffer.from(data).reverse());
     expect(await ours.verify(Buffer.from(theirs, 'base64'))).toBe(false);
+  }
+
+  test.each(CASES)('$title verifies in both directions', (entry) => crossCheck(entry));
+
+  describeWith(NSS_NEEDS, "with a key on NSS's soft token", () => {
+    const token = nssToken();
+    let open;
+    beforeAll(async () => {
+      store(token, ...['rsa', 'dsa-1024'].flatMap((kind) => pairObjects(token, kind, keysOf(kind).privateKey)));
+      open = await openToken(optionsFor(token));
+    });
+    afterAll(() => open.close());
+
+    test.each(TOKEN_CASES)('$name verifies in both directions', async (entry) =>
+      crossCheck(entry, await open.findKey({ object: entry.kind })),
+    );
   });
 
   describe("Java's names", () => {
@@ -124,11 +149,9 @@ describeWith([java], 'the engine and java.security.Signature', () => {
       }
     });
 
-    test('all are among the cases, but for those that take a token', () => {
-      const untested = new Set(
-        pairs.map(([, name]) => name).filter((name) => !CASES.some((entry) => entry.name === name)),
-      );
-      expect([...untested].sort()).toEqual(['MD2withRSA', 'NONEwithDSA', 'NONEwithDSAinP1363Format']);
+    test('all are among the cases', () => {
+      const tested = new Set([...CASES, ...TOKEN_CASES].map(({ name }) => name));
+      expect(pairs.filter(([, name]) => !tested.has(name))).toEqual([]);
     });
   });
 });
