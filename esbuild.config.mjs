@@ -1,25 +1,25 @@
 // Bundles the command and the web build. tsc builds the library for Node, and the declarations for both.
 import { build } from 'esbuild';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
+import { buildCommand } from './esbuild.cli.mjs';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
-/** One file starts faster than many. */
-function buildCommand() {
-  return build({
-    entryPoints: ['lib/cli/main.ts'],
-    outfile: 'dist/cli.js',
-    bundle: true,
-    packages: 'external',
-    platform: 'node',
-    target: 'node20.19',
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-    banner: { js: '#!/usr/bin/env node' },
-    logLevel: 'warning',
-  });
-}
+/** A lazy chunk made from CommonJS has only a default export, and our code asks xmldom for its exports by name. */
+const namedExports = {
+  name: 'named-exports',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^@xmldom\/xmldom$/ }, ({ path, kind }) =>
+      kind === 'dynamic-import' ? { path, namespace: 'named' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'named' }, ({ path }) => ({
+      contents: `export { ${Object.keys(createRequire(import.meta.url)(path))} } from '${path}';`,
+      resolveDir: '.',
+    }));
+  },
+};
 
 /** ES modules that need no bundler. The subpaths share their chunks, so there is one registry and one XmlSealError. */
 async function buildWeb() {
@@ -42,6 +42,7 @@ async function buildWeb() {
     target: 'es2022',
     format: 'esm',
     resolveExtensions: ['.web.ts', '.ts', '.js', '.json'],
+    plugins: [namedExports],
     metafile: true,
     logLevel: 'warning',
   });

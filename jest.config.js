@@ -1,9 +1,12 @@
+// As in tsconfig.json.
+const jsc = { target: 'es2022', transform: { useDefineForClassFields: false } };
+
 module.exports = {
   testEnvironment: 'node',
   roots: ['<rootDir>/lib', '<rootDir>/test'],
   testMatch: ['<rootDir>/test/**/*.test.{js,ts}'],
   moduleFileExtensions: ['ts', 'js', 'mjs', 'cjs', 'json', 'node'],
-  transform: { '\\.(ts|js|mjs)$': ['@swc/jest', { jsc: { target: 'es2022' }, module: { type: 'commonjs' } }] },
+  transform: { '\\.(ts|js|mjs)$': ['@swc/jest', { jsc, module: { type: 'commonjs' } }] },
   // The noble packages are ES modules only.
   transformIgnorePatterns: ['/node_modules/(?!@noble/)', '/dist/'],
   // Suites start Java, .NET and Chromium. No test asserts on time.
