@@ -64,6 +64,17 @@ describeWith([openssl], 'key files from openssl', () => {
     return expectPrivate(file, convert('pkey -pubout', file));
   });
 
+  test.each([
+    ['genpkey -algorithm RSA-PSS', 'rsa-pss-sha256'],
+    ['ecparam -genkey -name secp384r1 -conv_form compressed', 'ecdsa-sha384'],
+    ['ecparam -genkey -name prime256v1 -param_enc explicit', 'ecdsa-sha256'],
+  ])('a key from %s signs with %s', async (line, algorithm) => {
+    const key = convert(line);
+    const certificate = convert('req -x509 -subj /CN=a -key', '', [scratch.write('made.key', key)]);
+    const signed = await node.sign('<a/>', { signer: await node.createSigner(key, { certificate }) });
+    expect((await node.verify(signed, { keys: [certificate] })).signatures[0].algorithm).toBe(algorithm);
+  });
+
   test('an EC key without its point', () =>
     expectPrivate(convert('ec -no_public', keyPair('P-256').privateKey), keyPair('P-256').publicKey));
 
