@@ -82,17 +82,25 @@ function checkReference(context: Context, reference: ReferenceSyntax): void {
 }
 
 function targetOf({ tree, ids }: Context, uri: string, name: string): number {
-  const id = parseTarget(uri)?.id;
   if (uri === '' || uri === '#xpointer(/)') return Row.Document;
-  if (id === undefined || !isNcName(id) || uri.includes('%')) {
-    throw incompatible(`it follows only an ID that is a plain XML name, and ${name} has none`, 'Sign by such an ID');
+  const id = parseTarget(uri)?.id;
+  if (id === undefined || !uri.includes(id)) {
+    throw incompatible(`it follows only a plain #id, with no escapes, and ${name} is not one`, 'Write the ID as it is');
   }
   const element = ids.find(id) ?? Row.Document;
-  if (element === Row.Document || ['Id', 'id', 'ID'].some((attribute) => tree.attribute(element, attribute) === id))
-    return element;
+  const isIn = (attribute: string): boolean => tree.attribute(element, attribute) === id;
+  // A missing ID is reported when the reference is followed.
+  if (element === Row.Document || isIn('Id')) return element;
+  if (!isIn('id') && !isIn('ID')) {
+    throw incompatible(
+      `it finds an ID only in an attribute named Id, id or ID, and the target of ${name} has it in another`,
+      'Rename the attribute, or sign without compatibility for a verifier that overrides GetIdElement',
+    );
+  }
+  if (isNcName(id)) return element;
   throw incompatible(
-    `it finds an ID only in an attribute named Id, id or ID, and the target of ${name} has it in another`,
-    'Rename the attribute, or sign without compatibility for a verifier that overrides GetIdElement',
+    `the ID of ${name} is not an XML name`,
+    'Start it with a letter or "_", and use no spaces or colons',
   );
 }
 
