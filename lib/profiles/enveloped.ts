@@ -33,9 +33,13 @@ export interface Sealed {
  * @param kind - what the document should be, as the subject of a sentence
  */
 export function openPlain(xml: XmlInput, { limits, signal }: DocumentOptions, kind: string): Context {
+  return withoutDoctype(() => openDocument(xml, { limits, signal }), kind);
+}
+
+export function withoutDoctype<Parsed extends { readonly tree: Tree }>(parse: () => Parsed, kind: string): Parsed {
   try {
-    const context = openDocument(xml, { limits, signal });
-    if (!context.tree.hasDoctype) return context;
+    const parsed = parse();
+    if (!parsed.tree.hasDoctype) return parsed;
   } catch (error) {
     // The parser's message advises allowDtd, which does not apply here.
     if (!(error instanceof XmlSealError) || error.code !== 'ERR_DTD_REFUSED') throw error;

@@ -1,11 +1,14 @@
+import { parsingOptions } from '../../dsig/context';
 import type { ReferenceOptions, SignOptions } from '../../dsig/sign/options';
 import { prepare } from '../../dsig/sign/prepare';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { isNcName, trimSpace } from '../../xml/chars';
 import type { DomNode } from '../../xml/from-dom';
 import type { XmlInput } from '../../xml/parse';
+import { Draft } from '../../xml/splice';
 import { Kind } from '../../xml/table';
-import { openPlain } from '../enveloped';
+import type { Tree } from '../../xml/tree';
+import { withoutDoctype } from '../enveloped';
 import { SAML, SamlElement, SAMLP } from './element';
 import { isResponse, messageType } from './message';
 import { isMetadata } from './metadata';
@@ -23,10 +26,10 @@ export interface SignSamlOptions extends Pick<
   readonly target?: SamlTarget;
 }
 
-/** An element to sign, with an XPath that still finds it after signatures have come and gone. */
+/** An element to sign, and how to find it again after signatures have come and gone. */
 interface Part {
   readonly element: SamlElement;
-  readonly path: string;
+  readonly find: (root: SamlElement) => SamlElement;
 }
 
 /**
@@ -43,7 +46,8 @@ export function signSaml(xml: Uint8Array | ArrayBuffer, options: SignSamlOptions
 export function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array>;
 export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array> {
   const { signer, digest, prefix, keyInfo, limits, signal, target } = options ?? {};
-  const root = new SamlElement(openPlain(xml, { limits }, 'SAML').tree);
+  const draft = withoutDoctype(() => Draft.parse(xml, parsingOptions({ limits })), 'SAML');
+  const root = new SamlElement(draft.tree);
   const parts = chooseParts(root, target);
   const signsRoot = parts.some(({ element }) => element === root);
   if (!signsRoot && signatureOf(root) !== undefined) {
@@ -60,6 +64,7 @@ export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise
         const parent = new SamlElement(tree, tree.parent(signature));
         return parent.row === tree.root || (id !== undefined && parent.token('ID') === id);
       },
+      part === parts[0] ? draft : undefined,
     );
     signed = finish(await signer.sign(signedInfo, { signal }));
   }
@@ -71,7 +76,7 @@ function chooseParts(root: SamlElement, target: SamlTarget | undefined): Part[] 
   if (target !== undefined && !isTarget(target)) {
     throw invalidArgument('target must be "assertion", "response" or "both".');
   }
-  const whole = { element: root, path: '/*' };
+  const whole: Part = { element: root, find: (top) => top };
   if (!root.is(SAMLP, 'Response')) {
     const type = messageType(root);
     const isAssertion = root.is(SAML, 'Assertion');
@@ -80,7 +85,9 @@ function chooseParts(root: SamlElement, target: SamlTarget | undefined): Part[] 
     if (target === undefined || target === fitting) return [whole];
     throw invalidArgument(`target "${target}" does not apply to ${root.label}. Leave it out to sign that element.`);
   }
-  const assertions = root.all('Assertion').map((element, i) => ({ element, path: `/*/saml:Assertion[${i + 1}]` }));
+  const assertions = root
+    .all('Assertion')
+    .map((element, i): Part => ({ element, find: (top) => top.all('Assertion')[i] }));
   if (assertions.length === 0 && (target === 'assertion' || target === 'both')) {
     throw invalidArgument(`${root.label} has no Assertion in the clear to sign. Pass target: 'response'.`);
   }
@@ -88,13 +95,14 @@ function chooseParts(root: SamlElement, target: SamlTarget | undefined): Part[] 
 }
 
 /** Core §5.4, and the schemas: the Signature follows the Issuer, or comes first. */
-function layoutOf({ element, path }: Part, id: string | undefined): Partial<SignOptions> {
+function layoutOf({ element, find }: Part, id: string | undefined): Partial<SignOptions> {
+  const locate = (tree: Tree): number => {
+    const parent = find(new SamlElement(tree));
+    return (parent.optional('Issuer') ?? parent).row;
+  };
   return {
     references: [referenceTo(element, id)],
-    placement: element.optional('Issuer')
-      ? { target: `${path}/saml:Issuer`, position: 'after' }
-      : { target: path, position: 'first-child' },
-    namespaces: { saml: SAML },
+    placement: { locate, position: element.optional('Issuer') ? 'after' : 'first-child' },
     canonicalization: 'exc-c14n',
     inclusiveNamespaces: typePrefixes(element),
   };
