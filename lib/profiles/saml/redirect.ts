@@ -137,7 +137,7 @@ export async function verifySamlRedirect(url: string, options: SamlMessageOption
     ...(await expected.accept(message)),
     relayState: query.relayState,
     content: signedElement(message, context),
-    signature: { algorithm: algorithm.name, key: given, certificate },
+    signature: { algorithm: algorithm.name, key: given, certificate, chain: undefined },
   };
 }
 

@@ -18,7 +18,7 @@ import type { SamlElement } from './element';
 export type SignedXml = Pick<SignedContent, 'bytes' | 'text' | 'document'>;
 
 /** The algorithm and the trusted key of a signature that holds. */
-export type SamlSignature = Pick<VerifiedSignature, 'algorithm' | 'key' | 'certificate'>;
+export type SamlSignature = Pick<VerifiedSignature, 'algorithm' | 'key' | 'certificate' | 'chain'>;
 
 export const signedXml = ({ bytes, text, document }: SignedXml): SignedXml => ({ bytes, text, document });
 
@@ -29,8 +29,8 @@ export function signedElement({ tree, row }: SamlElement, { output, parsing }: C
   return signedXml(signedContent(details, { bytes, coversDocument: false }, parsing));
 }
 
-export function samlSignature({ algorithm, key, certificate }: SamlSignature): SamlSignature {
-  return { algorithm, key, certificate };
+export function samlSignature({ algorithm, key, certificate, chain }: SamlSignature): SamlSignature {
+  return { algorithm, key, certificate, chain };
 }
 
 /** Parses XML, or the base64 that the HTTP-POST binding makes of it. No XML is base64, since it has a "<". */

@@ -11,7 +11,7 @@ function quote(text: string): string {
 }
 
 /** Whether `value` is an object literal, from any realm, or has no prototype. */
-export function isPlainObject(value: unknown): boolean {
+function isPlainObject(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Object.getPrototypeOf(value) as object | null;
   return prototype === null || (Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf'));

@@ -13,18 +13,15 @@ import { type DomNode, isDomNode } from '../../xml/from-dom';
 import { toDom } from '../../xml/to-dom';
 import { openPlain } from '../enveloped';
 import { malformed, type Payload } from './envelope';
-import { isPlainObject, writeJson } from './json';
+import { writeJson } from './json';
 
 /** Other typed arrays would not come back as they went in. */
 const BINARY = ['[object Uint8Array]', '[object ArrayBuffer]'];
 
 export function encodePayload(value: unknown, { limits }: DocumentOptions): Payload {
-  // Data that happens to have a nodeType is still data.
-  if (!isPlainObject(value)) {
-    const bytes = BINARY.includes(Object.prototype.toString.call(value)) ? asBytes(value) : undefined;
-    if (bytes) return { kind: 'bytes', text: toBase64(bytes) };
-    if (isDomNode(value) && 'firstChild' in value) return { kind: 'xml', text: writeElement(value, limits) };
-  }
+  const bytes = BINARY.includes(Object.prototype.toString.call(value)) ? asBytes(value) : undefined;
+  if (bytes) return { kind: 'bytes', text: toBase64(bytes) };
+  if (isDomNode(value)) return { kind: 'xml', text: writeElement(value, limits) };
   return { kind: 'json', text: writeJson(value, resolveLimits(limits)) };
 }
 

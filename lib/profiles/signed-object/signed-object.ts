@@ -15,7 +15,7 @@ import { checkExpectations, describePayload, type SignObjectOptions, type Verify
 import { decodePayload, encodePayload } from './payload';
 
 /** Who signed a SignedObject, and what they said about it. */
-export interface VerifiedObject extends Pick<VerifiedSignature, 'algorithm' | 'key' | 'certificate'> {
+export interface VerifiedObject extends Pick<VerifiedSignature, 'algorithm' | 'key' | 'certificate' | 'chain'> {
   readonly kind: PayloadKind;
   readonly contentType: string;
   readonly purpose: string | undefined;
@@ -145,8 +145,8 @@ async function open(
   const envelope = readEnvelope(tree);
   checkExpectations(envelope, options);
   const { kind, contentType, purpose, expires } = envelope;
-  const { algorithm, key, certificate } = signature;
-  return { payload: envelope, verified: { algorithm, key, certificate, kind, contentType, purpose, expires } };
+  const { algorithm, key, certificate, chain } = signature;
+  return { payload: envelope, verified: { algorithm, key, certificate, chain, kind, contentType, purpose, expires } };
 }
 
 const inLayer =

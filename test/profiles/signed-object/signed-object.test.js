@@ -277,7 +277,7 @@ describe('parse', () => {
     };
     const edit = (at, length, text) => outcome(xml.slice(0, at) + text + xml.slice(at + length));
     await fc.assert(fc.asyncProperty(fc.nat(xml.length), fc.nat(3), insert, edit), { numRuns: 2000 });
-    await fc.assert(fc.asyncProperty(fc.anything(), outcome));
+    await fc.assert(fc.asyncProperty(fc.anything(), outcome), { examples: [[{ nodeType: 1 }], [{ nodeType: 9 }]] });
   });
 });
 
