@@ -81,6 +81,14 @@ describeWith([xmlsec1, xmllint], "explain, on xmlsec1's signatures", () => {
     expect(await causesOf(stripped(await signed(INDENTED, { form: 'enveloping' })))).toEqual(['reformatted']);
   });
 
+  test.each([
+    ['without', {}],
+    ['with', { uris: ['#xpointer(/)'], canonicalization: 'c14n-with-comments' }],
+  ])('reformatted: nodes around the root, signed %s comments', async (_, recipe) => {
+    const xml = await signed(`<?a?><!--b-->${COMPACT}<!--c--><?d e?>`, recipe);
+    expect(await causesOf(format(xml))).toEqual(['reformatted']);
+  });
+
   test('reformatted does not hide a change that came with it', async () => {
     const damaged = format((await signed(COMPACT)).replace('milk', 'gold'));
     const { causes } = await explain(damaged, trusted());

@@ -37,12 +37,12 @@ export interface Holder {
 }
 
 const MOST_CHARACTERS = 64 * 1024 * 1024;
+/** Gaps joined at a time, so that their pieces are collected young. */
+const BATCH = 2048;
 
 // Each branch matches wherever it starts, so no input makes the search quadratic.
 const MARKUP = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<[^>"]*(?:"[^"]*"?[^>"]*){0,8192}>?/g;
-const LOCAL_NAME = /^<\/?(?:[^\s>:]+:)?([^\s>/]*)/;
-const SIGNATURE = /^<([^\s>:]+:)?Signature[\s>]/;
-const WITH_PARAMETERS = /^<([^\s>:]+:)?(Transform|\w+Method)[\s>]/;
+const LOCAL_NAME = /^<(?:[^\s>:]+:)?([^\s>/]*)/;
 
 /** The canonical form with its comments and Signatures put back, and for each element whether it is one of those. */
 function withHidden(specimen: Specimen, { selection, method }: Origin): { text: string; omitted: boolean[] } {
@@ -65,15 +65,19 @@ export class Layout {
 
   constructor(specimen: Specimen) {
     const { origin, text } = specimen;
-    const outside = this.read(text, [], true);
-    [this.prolog, this.epilog] = outside;
-    if (!origin || origin.selection.filter) return;
+    if (!origin || origin.selection.filter) {
+      [this.prolog, this.epilog] = this.read(text, [], true);
+      return;
+    }
     const { tree, root, comments } = origin.selection;
     for (let up = root; up !== Row.Document && up !== tree.root; up = tree.parent(up)) this.depth++;
     const whole = withHidden(specimen, origin);
-    if (whole.text === text) return;
-    this.gaps.length = 0;
-    this.read(whole.text, whole.omitted, comments && origin.method.comments);
+    const keepsComments = comments && origin.method.comments;
+    const outside = this.read(whole.text, whole.omitted, keepsComments);
+    [this.prolog, this.epilog] = outside.map((nodes, side) => {
+      const kept = (nodes.match(MARKUP) ?? []).filter((node) => keepsComments || node[1] === '?');
+      return kept.map((node) => (side === 0 ? `${node}\n` : `\n${node}`)).join('');
+    });
   }
 
   /** Fills `gaps`, and returns what stands before the first element and after the last. */
@@ -96,7 +100,8 @@ export class Layout {
       const holder = open[open.length - 1];
       if (holder.level === 0 && !isElement) continue;
       const isBlank = trimSpace(text) === '';
-      const startsSignature = isOmitted || SIGNATURE.test(tag);
+      const name = isEnd ? holder.name : (LOCAL_NAME.exec(tag)?.[1] ?? '');
+      const startsSignature = isOmitted || (isStart && name === 'Signature');
       holder.hasText ||= !isBlank;
       if (isEnd) open.pop();
       this.gaps.push({
@@ -112,17 +117,17 @@ export class Layout {
       });
       if (first < 0) first = index;
       last = copied;
-      previous = (isEnd ? '/' : '') + (LOCAL_NAME.exec(tag)?.[1] ?? '');
+      previous = isEnd ? `/${name}` : name;
       afterStart = isStart && !isOmitted;
       if (isOmitted) skipping = 1;
       if (!afterStart) continue;
       const isInSignature = holder.isInSignature || startsSignature;
       open.push({
         level: open.length,
-        name: previous,
+        name,
         parent: holder,
         isInSignature,
-        hasParameters: WITH_PARAMETERS.test(tag),
+        hasParameters: name === 'Transform' || name.endsWith('Method'),
         hasText: false,
       });
     }
@@ -131,12 +136,19 @@ export class Layout {
 
   /** The specimen with other text in its gaps. */
   write(textOf: (gap: Gap, index: number) => string): string {
-    const parts = this.gaps.map((gap, index) => (gap.holder.level === 0 ? gap.text : textOf(gap, index)) + gap.markup);
-    // Deep nesting makes indentation far longer than what it indents.
-    if (parts.reduce((length, part) => length + part.length, 0) > MOST_CHARACTERS) {
-      throw limitError('The size of a repaired document', 'maxOutputBytes', MOST_CHARACTERS);
+    const { gaps } = this;
+    let text = this.prolog;
+    for (let start = 0; start < gaps.length; start += BATCH) {
+      const parts = [];
+      for (let index = start; index < Math.min(start + BATCH, gaps.length); index++) {
+        const gap = gaps[index];
+        parts.push(gap.holder.level === 0 ? gap.text : textOf(gap, index), gap.markup);
+      }
+      text += parts.join('');
+      // Deep nesting makes indentation far longer than what it indents.
+      if (text.length > MOST_CHARACTERS) throw limitError('The size of a repair', 'maxOutputBytes', MOST_CHARACTERS);
     }
-    return this.prolog + parts.join('') + this.epilog;
+    return text + this.epilog;
   }
 }
 

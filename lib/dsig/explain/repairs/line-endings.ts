@@ -4,7 +4,7 @@
 import { latin1Text } from '../../../runtime/bytes';
 import { utf8Text } from '../../../runtime/platform';
 import { Draft } from '../../../xml/splice';
-import { Field, Kind } from '../../../xml/table';
+import { Field, Flag, Kind } from '../../../xml/table';
 import type { Origin } from '../../transforms/data';
 import { type Repair, replacements, type Rule, type Specimen, type Trial } from '../specimen';
 import { type Gap, layoutOf } from './layout';
@@ -40,7 +40,7 @@ function escapedInSource(specimen: Specimen, { selection, method }: Origin, inTe
   for (let row = root, last = tree.after(root); row < last; row = tree.next(row)) {
     const kind = tree.kind(row);
     const end = tree.table[row + Field.End];
-    if ((kind !== Kind.Text && kind !== Kind.Attribute) || end > tree.sourceEnd) continue;
+    if ((kind !== Kind.Text && kind !== Kind.Attribute) || tree.has(row, Flag.Clean) || end > tree.sourceEnd) continue;
     const start = kind === Kind.Text ? tree.table[row + Field.Start] : tree.valueStart(row);
     const written = utf8Text(tree.bytes, start, end);
     const text = written.replace(kind === Kind.Text ? inText : inValue, (char) => `&#${char.charCodeAt(0)};`);
@@ -54,9 +54,9 @@ function escapedInSource(specimen: Specimen, { selection, method }: Origin, inTe
 }
 
 function* lostReturns(specimen: Specimen): Iterable<Trial> {
+  if (!specimen.text.includes('\n')) return;
   const layout = layoutOf(specimen);
   const broken = layout.gaps.filter(({ text }) => text.includes('\n'));
-  if (broken.length === 0) return;
   const places: [string, (gap: Gap) => boolean][] = [
     ['in its text', (gap) => !gap.isBlank],
     ['between its elements', (gap) => gap.isBlank],

@@ -33,15 +33,16 @@ const describeUnit = (unit: string): string =>
 const isFree = (gap: Gap): boolean => gap.isBlank && !gap.isLeaf && !gap.holder.hasText;
 
 function writeWithSeam(layout: Layout, seam: Seam, textOf: Style): string {
-  const texts = layout.gaps.map(textOf);
+  const { gaps } = layout;
+  const seams = new Map<number, string>();
   let start = 0;
-  layout.gaps.forEach((gap, index) => {
+  gaps.forEach((gap, index) => {
     if (gap.startsSignature && !gap.holder.isInSignature) start = index;
-    const next: Gap | undefined = layout.gaps[index + 1];
-    if (!gap.endsSignature || !next?.isBlank || !layout.gaps[start].isBlank) return;
-    [texts[start], texts[index + 1]] = seam(texts[start], texts[index + 1]);
+    if (!gap.endsSignature || !gaps.at(index + 1)?.isBlank || !gaps[start].isBlank) return;
+    const [before, after] = seam(seams.get(start) ?? textOf(gaps[start]), textOf(gaps[index + 1]));
+    seams.set(start, before).set(index + 1, after);
   });
-  return layout.write((_, index) => texts[index]);
+  return layout.write((gap, index) => seams.get(index) ?? textOf(gap));
 }
 
 const seamsOf = ({ gaps }: Layout): readonly Seam[] => (gaps.some((gap) => gap.endsSignature) ? SEAMS : [SEAMS[0]]);
