@@ -158,7 +158,9 @@ export class Diagnosis {
     }
     // Another reading is worth giving only if it accounts for everything that the first does.
     const findings = [...this.findings];
-    const rivals = findings.every(([, { rival }]) => rival && !sentences.has(rival.cause)) ? findings : [];
+    const isPlausible = (cause: Accident): boolean =>
+      !sentences.has(cause) && (cause !== 'dotnet-quirk' || this.isLikeDotnet === true);
+    const rivals = findings.every(([, { rival }]) => rival && isPlausible(rival.cause)) ? findings : [];
     for (const [{ name }, { rival }] of rivals) {
       if (rival) add(rival.cause, `This is another reading of the same bytes: ${name} matches once ${rival.undoing}.`);
     }

@@ -110,8 +110,7 @@ describeWith([xmlsec1, xmllint], "explain, on xmlsec1's signatures", () => {
 
   test('line-endings: a signed &#10; in an attribute was written raw', async () => {
     const xml = await signed(COMPACT.replace('person', 'a&#10;b'));
-    // XmlDocument.Load keeps a raw line end in an attribute, so .NET would have signed these bytes too.
-    expect(await causesOf(xml.replace('&#10;', '\n'))).toEqual(['line-endings', 'dotnet-quirk']);
+    expect(await causesOf(xml.replace('&#10;', '\n'))).toEqual(['line-endings']);
   });
 
   test('wrong-encoding: UTF-8 bytes declare ISO-8859-1', async () => {
