@@ -42,8 +42,9 @@ export function inheritedAttributes(
       if (version === 'c14n' || name === 'lang' || name === 'space') {
         if (!own.has(name) && !inherited.has(name)) inherited.set(name, value);
       } else if (name === 'base' && inOmittedRun) {
+        // Joining is far slower than copying.
+        budget.spend(16 * (value.length + (base?.length ?? 0)));
         base = base === undefined ? value : joinUriReferences(value, base);
-        budget.spend(base.length);
         inherited.set(name, base || undefined);
       }
     }

@@ -12,6 +12,8 @@ import { algorithmOf, base64Of, Children, integerOf, malformed, unsupported } fr
 export const MGF1 = `${MORE_2007}MGF1`;
 /** No standard carries an EdDSA context, so this is xmlsec's element for it. */
 export const XMLSEC_MORE = 'http://www.aleksey.com/xmlsec/2025/12/xmldsig-more#';
+/** A PrefixList is read before any key has vouched for it. */
+const MAX_PREFIXES = 4096;
 
 export interface SignatureMethod {
   readonly algorithm: SignatureAlgorithm;
@@ -31,7 +33,9 @@ export function readCanonicalization(
   const list = children.optional('InclusiveNamespaces', EXCLUSIVE);
   children.finish();
   if (list === undefined || method.name !== 'exc-c14n') return method;
-  return { ...method, inclusivePrefixes: splitSpace(tree.attribute(list, 'PrefixList') ?? '') };
+  const inclusivePrefixes = splitSpace(tree.attribute(list, 'PrefixList') ?? '', MAX_PREFIXES + 1);
+  if (inclusivePrefixes.length > MAX_PREFIXES) throw malformed(tree, list, `lists more than ${MAX_PREFIXES} prefixes`);
+  return { ...method, inclusivePrefixes };
 }
 
 export function requireDigest(uri: string): Digest {

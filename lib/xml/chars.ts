@@ -173,9 +173,11 @@ export function trimSpace(text: string): string {
   return text.slice(start, end);
 }
 
-/** The words of `text`, split at XML's white space. */
-export function splitSpace(text: string): string[] {
-  return text.split(/[ \t\r\n]+/).filter((word) => word !== '');
+/** The words of `text`, split at XML's white space: all, or the first `most`. */
+export function splitSpace(text: string, most?: number): string[] {
+  return trimSpace(text)
+    .split(/[ \t\r\n]+/, most)
+    .filter((word) => word !== '');
 }
 
 export function describeChar(code: number): string {

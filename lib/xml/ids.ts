@@ -2,6 +2,7 @@ import { excerpt, invalidArgument, XmlSealError } from '../errors';
 import { isNcName, trimSpace } from './chars';
 import { XML_NAMESPACE } from './namespaces';
 import { Field, Flag, Kind, Row } from './table';
+import { TextMap } from './text-map';
 import type { Tree } from './tree';
 
 export const WSU = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';
@@ -53,8 +54,8 @@ export function duplicateId(id: string, lines: readonly number[]): XmlSealError 
 
 /** The elements of a document by ID, indexed on first use. */
 export class Ids {
-  private elements?: Map<string, number>;
-  private readonly seconds = new Map<string, number>();
+  private elements?: TextMap<number>;
+  private readonly seconds = new TextMap<number>();
 
   constructor(
     private readonly tree: Tree,
@@ -75,8 +76,8 @@ export class Ids {
     return attribute === undefined ? undefined : trimSpace(this.tree.value(attribute));
   }
 
-  private index(): Map<string, number> {
-    const elements = new Map<string, number>();
+  private index(): TextMap<number> {
+    const elements = new TextMap<number>();
     forEachId(this.tree, Row.Document, this.isId, (id, element) => {
       const first = elements.get(id);
       if (first === undefined) elements.set(id, element);

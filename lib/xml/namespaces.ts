@@ -1,5 +1,7 @@
 import { utf8Text } from '../runtime/platform';
 import { compareCodePoints } from './chars';
+import { TextMap } from './text-map';
+import { UriOrder } from './uri-order';
 
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 export const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
@@ -22,7 +24,7 @@ export interface Prefix {
   /** The latest binding made for this prefix, which is usually the only one. */
   latest: number;
   /** Every binding by URI, once there are two. */
-  all?: Map<string, number>;
+  all?: TextMap<number>;
 }
 
 /** A prefix and a namespace URI. Each pair has one number in a document, so comparing bindings is comparing numbers. */
@@ -37,6 +39,8 @@ export interface Binding {
 }
 
 const RECENT_SLOTS = 32;
+/** Two URIs of more characters than this are compared by rank. */
+const LONG_URI = 256;
 
 /** The prefixes and bindings of one document. */
 export class Namespaces {
@@ -44,10 +48,11 @@ export class Namespaces {
   readonly bindings: Binding[] = [];
   /** Roughly the memory held here, which a streamed document must not grow for ever. */
   size = 0;
-  private readonly byName = new Map<string, Prefix>();
+  private readonly byName = new TextMap<Prefix>();
   /** Finds a prefix from its bytes, with no string made. A collision only costs a look in `byName`. */
   private readonly recent = new Array<Prefix | undefined>(RECENT_SLOTS).fill(undefined);
   private lastOrder = { a: 0, b: 0, order: 0 };
+  private longUris: UriOrder | undefined = undefined;
 
   constructor() {
     const none = this.addPrefix('', []);
@@ -97,7 +102,7 @@ export class Namespaces {
     const { latest } = prefix;
     if (latest !== Bound.Undeclared) {
       if (this.bindings[latest].uri === uri) return latest;
-      const known = (prefix.all ??= new Map([[this.bindings[latest].uri, latest]])).get(uri);
+      const known = (prefix.all ??= new TextMap<number>().set(this.bindings[latest].uri, latest)).get(uri);
       if (known !== undefined) return (prefix.latest = known);
     }
     const { length } = prefix.bytes;
@@ -115,9 +120,17 @@ export class Namespaces {
     const last = this.lastOrder;
     if (last.a === b && last.b === a) return -last.order;
     if (last.a !== a || last.b !== b) {
-      this.lastOrder = { a, b, order: compareCodePoints(this.bindings[a].uri, this.bindings[b].uri) };
+      this.lastOrder = { a, b, order: this.orderOf(a, b) };
     }
     return this.lastOrder.order;
+  }
+
+  private orderOf(a: number, b: number): number {
+    const [first, second] = [this.bindings[a].uri, this.bindings[b].uri];
+    if (first.length <= LONG_URI || second.length <= LONG_URI) return compareCodePoints(first, second);
+    const order = (this.longUris ??= new UriOrder());
+    const [one, other] = [order.of(a, first), order.of(b, second)];
+    return one.rank - other.rank;
   }
 
   /** Orders two bindings by prefix. */

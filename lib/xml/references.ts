@@ -1,5 +1,6 @@
 // Character references and the five predefined entities, and the text that holds them.
 
+import { allocate, utf8Bytes, utf8Text } from '../runtime/platform';
 import { Byte, hasText, isChar } from './chars';
 
 /** The value that `referenceValue` gives for anything but a character reference or a predefined entity. */
@@ -39,12 +40,33 @@ export function referenceEnd(bytes: Uint8Array, pos: number): number {
   return pos;
 }
 
-const PREDEFINED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+/** What to do to a span's bytes beside decoding them. */
+export interface Normalization {
+  readonly references: boolean;
+  /** XML §2.11. */
+  readonly lineEnds: boolean;
+  /** XML §3.3.3. */
+  readonly spaces: boolean;
+}
 
-/** Replaces the references in text that the tokenizer has accepted. */
-export function replaceReferences(text: string): string {
-  if (!text.includes('&')) return text;
-  return text.replace(/&([^;]+);/g, (_, name: string) =>
-    name[0] === '#' ? String.fromCodePoint(Number(`0${name.slice(1)}`)) : PREDEFINED[name],
-  );
+/** The characters of a span that the tokenizer has accepted. String.replace would take memory for every match. */
+export function normalizedText(bytes: Uint8Array, start: number, end: number, rules: Normalization): string {
+  const text = allocate(end - start);
+  let length = 0;
+  for (let pos = start; pos < end;) {
+    if (bytes[pos] === Byte.Ampersand && rules.references) {
+      const code = referenceValue(bytes, pos);
+      if (code < 0x80) text[length++] = code;
+      else for (const byte of utf8Bytes(String.fromCodePoint(code))) text[length++] = byte;
+      pos = referenceEnd(bytes, pos);
+      continue;
+    }
+    let byte = bytes[pos++];
+    if (byte === Byte.Return && rules.lineEnds) {
+      byte = Byte.LineFeed;
+      if (pos < end && bytes[pos] === byte) pos++;
+    }
+    text[length++] = byte < Byte.Space && rules.spaces ? Byte.Space : byte;
+  }
+  return utf8Text(text, 0, length);
 }

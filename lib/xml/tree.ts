@@ -4,7 +4,7 @@ import { allocate, utf8Text } from '../runtime/platform';
 import { Byte, hasText, skipSpace } from './chars';
 import { type Binding, Bound, Namespaces } from './namespaces';
 import { advance, START } from './position';
-import { replaceReferences } from './references';
+import { normalizedText } from './references';
 import { Field, Flag, Kind, PADDING, Row } from './table';
 
 export interface Origin {
@@ -198,12 +198,16 @@ export class Tree {
       start = this.valueStart(node);
       end--;
     } else if (kind === Kind.Instruction) start = skipSpace(this.bytes, this.nameEnd(node));
-    let text = utf8Text(this.bytes, start, end);
-    if (this.has(node, Flag.Clean)) return kind <= Kind.Text ? replaceReferences(text) : text;
-    // XML §2.11 and §3.3.3. A carriage return in an entity's text came from a character reference, and stays.
-    if (start < this.sourceEnd) text = text.replace(/\r\n?/g, '\n');
-    if (kind <= Kind.Attribute) text = text.replace(/[\t\n\r]/g, ' ');
-    return kind <= Kind.Text ? replaceReferences(text) : text;
+    if (this.has(node, Flag.Clean)) {
+      const text = utf8Text(this.bytes, start, end);
+      if (!text.includes('&')) return text;
+    }
+    return normalizedText(this.bytes, start, end, {
+      references: kind <= Kind.Text,
+      // A carriage return in an entity's text came from a character reference, and stays.
+      lineEnds: start < this.sourceEnd,
+      spaces: kind <= Kind.Attribute,
+    });
   }
 
   /** All the text within an element, joined across comments and processing instructions. */

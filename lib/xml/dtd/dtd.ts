@@ -4,6 +4,7 @@ import { Byte } from '../chars';
 import { escapeCanonicalValue } from '../escape';
 import type { Faults } from '../faults';
 import { Field, Flag, Kind, Row } from '../table';
+import { TextMap } from '../text-map';
 import type { Tree } from '../tree';
 import { Entities } from './entities';
 
@@ -11,15 +12,15 @@ import { Entities } from './entities';
 type StoredAttribute = readonly [info: number, start: number, end: number, prefixLength: number];
 
 interface AttributeList {
-  readonly types: Map<string, string>;
-  readonly defaults: Map<string, StoredAttribute>;
+  readonly types: TextMap<string>;
+  readonly defaults: [name: string, stored: StoredAttribute][];
 }
 
 /** What an internal subset declares, and its effect on attributes. */
 export class Dtd {
   readonly entities: Entities;
   /** By element name. */
-  private readonly lists = new Map<string, AttributeList>();
+  private readonly lists = new TextMap<AttributeList>();
 
   constructor(
     private readonly tree: Tree,
@@ -30,29 +31,29 @@ export class Dtd {
 
   /** The first declaration of an attribute holds. */
   declareAttribute(element: string, name: string, type: string, defaultValue: string | undefined): void {
-    const list = this.lists.get(element) ?? { types: new Map(), defaults: new Map() };
+    const list: AttributeList = this.lists.get(element) ?? { types: new TextMap(), defaults: [] };
     this.lists.set(element, list);
-    if (list.types.has(name)) return;
+    if (list.types.get(name) !== undefined) return;
     list.types.set(name, type);
-    if (defaultValue !== undefined) list.defaults.set(name, this.store(name, defaultValue, type, Flag.Defaulted));
+    if (defaultValue !== undefined) list.defaults.push([name, this.store(name, defaultValue, type, Flag.Defaulted)]);
   }
 
   /** Expands and normalizes the attributes of the element just read, and adds those with defaults. */
   applyTo(element: number): void {
     const { tree } = this;
     const list = this.lists.get(tree.name(element));
-    const written = new Set<string>();
+    const written = new TextMap<true>();
     for (let row = element + Row.Large; row < tree.size; row += Row.Small) {
       if (list === undefined && tree.has(row, Flag.Clean)) continue;
       const name = tree.name(row);
       const type = list?.types.get(name) ?? 'CDATA';
-      written.add(name);
+      written.set(name, true);
       if (type === 'CDATA' && tree.has(row, Flag.Clean)) continue;
       const value = this.entities.attributeValue(tree.valueStart(row), tree.table[row + Field.End] - 1);
       tree.table.set(this.store(name, value, type, 0), row);
     }
     for (const [name, stored] of list?.defaults ?? []) {
-      if (written.has(name)) continue;
+      if (written.get(name)) continue;
       this.entities.add(stored[Field.End] - stored[Field.Start], tree.table[element + Field.Start]);
       const row = tree.addRow(Row.Small);
       tree.table.set(stored, row);

@@ -2,6 +2,7 @@ import { utf8Bytes, utf8Text } from '../../runtime/platform';
 import { Byte, Class, classEnd, ncNameEnd } from '../chars';
 import type { Faults } from '../faults';
 import { NOT_A_CHARACTER, referenceEnd, referenceValue } from '../references';
+import { TextMap } from '../text-map';
 import type { Tree } from '../tree';
 
 /** An internal entity. Its replacement text is stored in the tree, behind the document. */
@@ -14,7 +15,7 @@ export interface Entity {
 /** The entities of a document, and the count of what they add to it. */
 export class Entities {
   /** By name, with its "&" or "%" in front. */
-  private readonly declared = new Map<string, Entity>();
+  private readonly declared = new TextMap<Entity>();
   private added = 0;
 
   constructor(
@@ -25,7 +26,7 @@ export class Entities {
   /** Declares an entity whose literal value is between `start` and `end`. The first declaration of a name holds. */
   declare(name: string, start: number, end: number): void {
     const text = utf8Bytes(this.replacementText(start, end));
-    if (!this.declared.has(name)) {
+    if (!this.declared.get(name)) {
       this.declared.set(name, { start: this.tree.append(text), length: text.length, isOpen: false });
     }
   }

@@ -164,7 +164,8 @@ class Compiler {
   }
 
   private step(syntax: StepSyntax): Step {
-    const [[, axis]] = Object.entries(AXES).filter(([name]) => this.library.Step[name] === syntax.axis);
+    const axis = Object.entries(AXES).find(([name]) => this.library.Step[name] === syntax.axis)?.[1];
+    if (!axis) throw new XPathError('it names an axis that XPath 1.0 does not have');
     const test = this.nodeTest(syntax.nodeTest, axis.principal ?? Kind.Element);
     const predicates = syntax.predicates.map((predicate) => this.expression(predicate));
     return (node, context) => {
@@ -205,6 +206,7 @@ function stepFromEach(nodes: readonly number[], step: Step, context: Context): r
     for (const next of step(node, context)) reached.push(next);
     if (reached.length < tidyAt) continue;
     // Steps from different nodes can reach the same ones, so drop those before they pile up.
+    context.model.steps.spend(reached.length * 2);
     reached = inDocumentOrder(reached);
     tidyAt = Math.max(tidyAt, reached.length * 2);
   }

@@ -31,7 +31,7 @@ const ofFirstNode = (call: (model: Model, node: number) => string): XPathFunctio
 
 function id([value]: Value[], { model }: Context): Value {
   const texts = typeof value === 'object' ? value.map((node) => model.stringValue(node)) : [toText(value, model)];
-  return inDocumentOrder(texts.flatMap(splitSpace).flatMap((token) => model.ids.find(token) ?? []));
+  return inDocumentOrder(texts.flatMap((text) => splitSpace(text)).flatMap((token) => model.ids.find(token) ?? []));
 }
 
 function here(_: Value[], context: Context): Value {
