@@ -18,7 +18,7 @@ import { checkSecret, notASecret } from './secret';
  * A key or certificate. As a string or bytes: PEM, DER, bare base64, PKCS#12, PKCS#7, JWK or .NET's `<RSAKeyValue>`.
  * As an object: a JWK, KeyObject, CryptoKey, key pair, X509Certificate or {@link Certificate}.
  */
-export type KeyInput = string | Uint8Array | ArrayBuffer | JsonWebKey | CryptoKey | object;
+export type KeyInput = string | Uint8Array | ArrayBuffer | object;
 
 export type { PublicKey };
 

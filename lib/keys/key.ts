@@ -17,7 +17,7 @@ export interface Key {
   readonly pssOnly?: boolean;
   /** A KeyObject, a CryptoKey, the key's bytes where there is no node:crypto, or an object of the key's provider. */
   readonly handle: unknown;
-  /** The CryptoKey that it was given as. If that cannot be exported, it is the handle too. */
+  /** The CryptoKey that it was given as. If that cannot be exported, it is the handle too. @internal */
   readonly cryptoKey?: CryptoKey;
 }
 

@@ -4,6 +4,8 @@ import { Buffer } from 'node:buffer';
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import { CURVES } from '../algorithms/curves';
+import { XmlSealError } from '../errors';
+import { IS_BUN, IS_DENO } from '../runtime/host';
 import type { Awaitable } from '../runtime/types';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
@@ -16,6 +18,7 @@ import {
   type KeyFacts,
   unsuitableKey,
 } from './key';
+import type * as Portable from './native.web';
 
 /** More than any key that OpenSSL verifies with. The details of a huge RSA exponent take quadratic time. */
 const MAX_SPKI_LENGTH = 4096;
@@ -45,6 +48,18 @@ function describe(handle: KeyObject): Key {
   return Object.freeze({ ...factsOf(handle), role, spki, handle });
 }
 
+let portable: typeof Portable | undefined;
+
+/** Deno and Bun cannot read keys on every curve. Those stay bytes, as they do on the web. */
+function orPortable<T>(read: () => T, readPortably: (reader: typeof Portable) => Promise<T>): Awaitable<T> {
+  try {
+    return read();
+  } catch (error) {
+    if (!(IS_DENO || IS_BUN) || error instanceof XmlSealError) throw error;
+    return import('./native.web').then((reader) => readPortably((portable = reader)));
+  }
+}
+
 /** The key in one of the platform's own key objects, other than a CryptoKey. */
 export function readKeyObject(input: object): Key | undefined {
   return types.isKeyObject(input) ? describe(input) : undefined;
@@ -55,11 +70,18 @@ export function readSecretKey(secret: Uint8Array): Key {
 }
 
 export function readPublicKey(kind: PublicKeyKind, der: Uint8Array): Awaitable<Key> {
-  return describe(createPublicKey({ key: view(der), format: 'der', type: kind === 'PUBLIC KEY' ? 'spki' : 'pkcs1' }));
+  const type = kind === 'PUBLIC KEY' ? 'spki' : 'pkcs1';
+  return orPortable(
+    () => describe(createPublicKey({ key: view(der), format: 'der', type })),
+    (reader) => reader.readPublicKey(kind, der),
+  );
 }
 
 export function readPrivateKey(kind: PrivateKeyKind, der: Uint8Array): Awaitable<Key> {
-  return describe(createPrivateKey(toPem(kind, der)));
+  return orPortable(
+    () => describe(createPrivateKey(toPem(kind, der))),
+    (reader) => reader.readPrivateKey(kind, der),
+  );
 }
 
 /** Undefined if the platform cannot, for a wrong passphrase or a cipher that it lacks. */
@@ -74,6 +96,13 @@ export function readEncryptedKey(pem: string, passphrase: string): Key | undefin
 }
 
 export function readCertificate(der: Uint8Array): Awaitable<Certificate> {
+  return orPortable(
+    () => describeCertificate(der),
+    (reader) => reader.readCertificate(der),
+  );
+}
+
+function describeCertificate(der: Uint8Array): Certificate {
   // As PEM, since node:crypto would take any PEM that is embedded in the DER for the certificate.
   const x509 = new X509Certificate(toPem('CERTIFICATE', der));
   const name = (lines = ''): string => lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
@@ -91,8 +120,9 @@ export function readCertificate(der: Uint8Array): Awaitable<Certificate> {
 }
 
 /** Undefined for a key that is held elsewhere. */
-export function exportKey({ handle }: Key): KeyBytes | undefined {
-  if (!types.isKeyObject(handle)) return undefined;
+export function exportKey(key: Key): KeyBytes | undefined {
+  const { handle } = key;
+  if (!types.isKeyObject(handle)) return portable?.exportKey(key);
   if (handle.type === 'secret') return { format: 'raw', bytes: new Uint8Array(handle.export()) };
   const format = handle.type === 'private' ? 'pkcs8' : 'spki';
   return { format, bytes: new Uint8Array(handle.export({ format: 'der', type: format })) };

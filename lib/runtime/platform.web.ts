@@ -1,7 +1,7 @@
 // The primitives of platform.ts, from what every web runtime has.
 
 import type { Bytes } from './bytes';
-import { NOBLE_HASHES } from './hashes.web';
+import { NOBLE_HASHES } from './noble-hashes';
 import type { Awaitable, HashName } from './types';
 
 export { findCharset } from './charsets.web';

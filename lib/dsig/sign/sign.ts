@@ -14,7 +14,9 @@ import { prepare, type Prepared } from './prepare';
  * ```
  */
 export function sign(xml: string | DomNode, options: SignOptions): Promise<string>;
+/** Signs a document given as bytes, and returns bytes in the same encoding. */
 export function sign(xml: Uint8Array | ArrayBuffer, options: SignOptions): Promise<Uint8Array>;
+/** Signs a document: bytes give bytes, and a string or a DOM gives a string. */
 export function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array>;
 export async function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array> {
   return signPrepared(await prepare(xml, options), options);

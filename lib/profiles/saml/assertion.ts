@@ -85,6 +85,7 @@ export function verifySamlAssertion(
   xml: XmlInput,
   options: SamlAssertionOptions & { readonly allowMissingNameId?: false },
 ): Promise<SamlLogin>;
+/** With `allowMissingNameId`, the login's `nameId` may be undefined. */
 export function verifySamlAssertion(
   xml: XmlInput,
   options: SamlAssertionOptions,

@@ -42,6 +42,7 @@ export function verifySamlResponse(
   xml: XmlInput,
   options: SamlResponseOptions & { readonly allowMissingNameId?: false },
 ): Promise<SamlLogin>;
+/** With `allowMissingNameId`, the login's `nameId` may be undefined. */
 export function verifySamlResponse(xml: XmlInput, options: SamlResponseOptions): Promise<SamlLogin<string | undefined>>;
 export async function verifySamlResponse(
   xml: XmlInput,

@@ -42,7 +42,9 @@ interface Part {
  * ```
  */
 export function signSaml(xml: string | DomNode, options: SignSamlOptions): Promise<string>;
+/** Signs SAML given as bytes, and returns bytes in the same encoding. */
 export function signSaml(xml: Uint8Array | ArrayBuffer, options: SignSamlOptions): Promise<Uint8Array>;
+/** Signs SAML: bytes give bytes, and a string or a DOM gives a string. */
 export function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array>;
 export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array> {
   const { signer, digest, prefix, keyInfo, limits, signal, target } = options ?? {};

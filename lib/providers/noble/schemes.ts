@@ -7,7 +7,7 @@ import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
 import type { RandomSource } from '../provider';
-import { NOBLE_HASHES } from './hashes';
+import { NOBLE_HASHES } from '../../runtime/noble-hashes';
 
 const CURVES = {
   'P-256': async () => (await import('@noble/curves/nist.js')).p256,

@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { isEdDsa, type SignatureAlgorithm } from '../../algorithms/signatures';
 import type { Key } from '../../keys/key';
 import { equalBytes } from '../../runtime/bytes';
+import { IS_BUN, IS_DENO } from '../../runtime/host';
 import type { Awaitable } from '../../runtime/types';
 import type { Operation, Provider } from '../provider';
 
@@ -15,9 +16,17 @@ const hasOwnMask = ({ pss, digest }: SignatureAlgorithm): boolean => pss !== und
 
 function hasAlgorithm(algorithm: SignatureAlgorithm): boolean {
   const { digest, pss, eddsa, prehashed, keyType } = algorithm;
+  if (IS_BUN && keyType === 'dsa') return false;
   if (prehashed) return keyType === 'rsa';
   if (!digest) return isEdDsa(algorithm) && !eddsa;
   return !hasOwnMask(algorithm) || [digest, pss?.mgfDigest].every((hash) => PSS_KEY_HASH.test(String(hash?.name)));
+}
+
+/** Deno and Bun can be relied on for ECDSA only on a NIST curve, with a SHA-2 hash that fills it. */
+function isReliable({ digest }: SignatureAlgorithm, { curve }: Key): boolean {
+  if (!curve || !(IS_DENO || IS_BUN)) return true;
+  if (!digest || !curve.name.startsWith('P-')) return false;
+  return /^sha\d{3}$/.test(digest.name) && 8 * digest.length >= Math.min(curve.bits, 512);
 }
 
 /** With an RSASSA-PSS key, OpenSSL takes the padding and the mask from the key, whatever the call asks for. */
@@ -88,6 +97,7 @@ export const nodeProvider: Provider = Object.freeze<Provider>({
 
   supports(algorithm, key) {
     if (!key) return hasAlgorithm(algorithm);
+    if (!isReliable(algorithm, key)) return false;
     const { handle, role } = key;
     // A public key that forbids the algorithm is just not the signer's, and others may be waiting to be tried.
     return types.isKeyObject(handle) && hasAlgorithm(algorithm) && (role === 'public' || keyAllows(algorithm, key));

@@ -3,6 +3,7 @@ import { invalidArgument, reasonOf, XmlSealError } from '../../errors';
 import { describeKey, type Key, type KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import type { Bytes } from '../../runtime/bytes';
+import { IS_DENO } from '../../runtime/host';
 import type { Provider } from '../provider';
 import { algorithmOfCryptoKey, hasWebAlgorithm, webAlgorithm } from './names';
 
@@ -26,6 +27,8 @@ class WebCryptoProvider implements Provider {
     // An implementation that made an Ed448 key has Ed448.
     if (isOwn && algorithm.name === 'ed448') return !algorithm.eddsa;
     if (!hasWebAlgorithm(algorithm, key, this.given !== undefined)) return false;
+    // Deno refuses ECDSA with a hash that is less than half as long as the curve.
+    if (IS_DENO && !this.given && key?.curve && 16 * (algorithm.digest?.length ?? 0) < key.bits) return false;
     // WebCrypto cannot import an RSASSA-PSS key.
     return !key || isOwn || (!key.pssOnly && (key.role === 'public' ? key.spki : exportKey(key)) !== undefined);
   }
