@@ -23,16 +23,16 @@ const namedExports = {
 
 /** ES modules that need no bundler. The subpaths share their chunks, so there is one registry and one XmlSealError. */
 async function buildWeb() {
-  const entryPoints = Object.values(readJson('package.json').exports)
+  const entries = Object.values(readJson('package.json').exports)
     .filter((targets) => targets.workerd)
     .map((targets) => ({
-      in: targets.default.replace(/^\.\/dist\/node\/(.*)\.js$/, 'lib/$1.ts'),
-      out: basename(targets.workerd, '.js'),
+      name: basename(targets.workerd, '.js'),
+      module: /^\.\/dist\/node\/(.*)\.js$/.exec(targets.default)[1],
     }));
   // Chunks are named by their content, so old ones would pile up.
   rmSync('dist/web', { recursive: true, force: true });
   const { metafile } = await build({
-    entryPoints,
+    entryPoints: entries.map(({ name, module }) => ({ in: `lib/${module}.ts`, out: name })),
     outdir: 'dist/web',
     chunkNames: 'chunks/[name]-[hash]',
     bundle: true,
@@ -46,6 +46,8 @@ async function buildWeb() {
     metafile: true,
     logLevel: 'warning',
   });
+  for (const { name, module } of entries)
+    writeFileSync(`dist/web/${name}.d.ts`, `export * from '../node/${module}.js';\n`);
   writeFileSync('dist/web/package.json', '{ "type": "module" }\n');
   writeFileSync('dist/web/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
 }
