@@ -1,4 +1,6 @@
-import { type Bytes, latin1Text } from './bytes';
+import type { Bytes } from './bytes';
+
+export { toBase64 } from './platform';
 
 const enum Sextet {
   Space = 64,
@@ -12,10 +14,6 @@ const SEXTETS = new Uint8Array(256).fill(Sextet.Invalid);
 });
 for (const char of ' \t\r\n') SEXTETS[char.charCodeAt(0)] = Sextet.Space;
 SEXTETS['='.charCodeAt(0)] = Sextet.Padding;
-
-export function toBase64(bytes: Uint8Array): string {
-  return btoa(latin1Text(bytes));
-}
 
 /** Decodes base64, ignoring XML white space. Anything else out of place gives undefined; the platforms would skip it. */
 export function fromBase64(text: string | Uint8Array): Bytes | undefined {

@@ -30,6 +30,10 @@ export function utf8Text(bytes: Uint8Array, start = 0, end = bytes.length): stri
   return asBuffer(bytes).toString(undefined, start, end);
 }
 
+export function toBase64(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('base64');
+}
+
 function asBuffer(bytes: Uint8Array): Buffer {
   return bytes instanceof Buffer ? (bytes as Buffer) : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

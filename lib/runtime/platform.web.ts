@@ -1,6 +1,6 @@
 // The primitives of platform.ts, from what every web runtime has.
 
-import type { Bytes } from './bytes';
+import { type Bytes, latin1Text } from './bytes';
 import { NOBLE_HASHES } from './noble-hashes';
 import type { Awaitable, HashName } from './types';
 
@@ -54,6 +54,10 @@ export function utf8Text(bytes: Uint8Array, start = 0, end = bytes.length): stri
     if (pos === end) return text;
   }
   return decoder.decode(unshared(bytes.subarray(start, end)));
+}
+
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(latin1Text(bytes));
 }
 
 /** Browsers' own functions refuse memory that is shared or resizable. */

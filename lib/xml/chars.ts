@@ -75,6 +75,7 @@ export function classEnd(view: DataView, pos: number, wanted: Class): number {
   }
 }
 
+/** The first byte from `pos` on that is not plain in a comment, processing instruction or CDATA section. */
 export function plainLiteralEnd(bytes: Uint8Array, pos: number): number {
   while (CLASSES[bytes[pos]] & Class.PlainLiteral) pos++;
   return pos;

@@ -6,7 +6,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^(%3C|(SAMLResponse|SAMLRequest|RelayState)=)/i, 'this looks URL-encoded, not like XML; decode it first'],
   [/^(&lt;|&#60;|&#x3c;|\\u003c)/i, 'this is escaped XML; unescape it first'],
   [/^[{["]/, 'this looks like JSON, not XML'],
-  [/^\ufeff|^ï»¿/, 'there is a stray byte order mark, left by decoding or converting the file wrongly'],
+  [/^\ufeff|^\xef\xbb\xbf/, 'there is a stray byte order mark, left by decoding or converting the file wrongly'],
   [/^[\w ./\\:~-]+\.[a-z]{3,6}$/i, 'this looks like a file name, not XML; read the file and pass its content'],
   [/^(P[A-H]|77u\/)[\w+/=%\s-]*$|^[\w+/=%\r\n-]{24,}$/, 'this looks like base64, not XML; decode it first'],
 ];

@@ -64,7 +64,7 @@ export async function prepare(
 
 export function checkOptions(options: SignOptions): void {
   if (typeof options?.signer?.sign !== 'function' || !options.signer.method) {
-    throw invalidArgument('sign needs a signer: pass { signer: await createSigner(privateKey) }.');
+    throw invalidArgument('sign needs a signer: pass { signer }, from await createSigner or await createRemoteSigner.');
   }
   const { form = 'enveloped', references, objects = [], uri, placement } = options;
   if (!['enveloped', 'enveloping', 'detached'].includes(form)) {
