@@ -45,6 +45,8 @@ function describe(handle: KeyObject): Key {
   if (role === 'secret') return Object.freeze({ type: 'hmac', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
   const spki = (role === 'public' ? handle : createPublicKey(handle)).export({ format: 'der', type: 'spki' });
   if (spki.length > MAX_SPKI_LENGTH) throw unsuitableKey('this size');
+  // Node aborts the process when asked for the details of an EC key that it cannot export. Exporting only throws.
+  if (role === 'private' && handle.asymmetricKeyType === 'ec') handle.export({ format: 'der', type: 'pkcs8' });
   return Object.freeze({ ...factsOf(handle), role, spki, handle });
 }
 

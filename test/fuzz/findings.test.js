@@ -1,0 +1,39 @@
+// Faults that fuzzing found. Those of time and memory are in test/limits.
+
+import { createPrivateKey } from 'node:crypto';
+import { canonicalize, createSigner } from '../../lib';
+import { append, enveloped, reference, signature, xpath } from '../rules/handmade.mjs';
+import { ORDER, verdict } from '../rules/support';
+import { refusal } from '../support/run';
+
+test('an EC private key that is longer than its curve is refused, and the process lives', async () => {
+  // RFC 5915, with 33 bytes for P-256.
+  const der = Buffer.from(`30320201010421${'07'.repeat(33)}a00a06082a8648ce3d030107`, 'hex');
+  for (const key of [der, createPrivateKey({ key: der, format: 'der', type: 'sec1' })]) {
+    expect((await refusal(createSigner(key))).code).toBe('ERR_KEY_INVALID');
+  }
+});
+
+test('an XPath with an unknown axis is refused', async () => {
+  const xml = append(ORDER, signature(reference('', '', { transforms: [xpath('sideways::a')] })));
+  expect(await verdict(xml)).toBe('ERR_TRANSFORM_FAILED');
+  expect(await verdict(enveloped(ORDER), { signature: 'sideways::a' })).toBe('ERR_INVALID_ARGUMENT');
+});
+
+// C14N §2.2. Each URI sorts next to the one before, which uses up the numbers between two ranks.
+test('attributes in many long namespaces are sorted by URI', () => {
+  const start = 'u'.repeat(300);
+  const uris = [`${start}z`, start, ...Array.from({ length: 300 }, (_, index) => `${start}${'b'.repeat(index)}a`)];
+  const declarations = uris.map((uri, index) => ` xmlns:p${index}="${uri}"`).join('');
+  const attributes = uris.map((_, index) => ` p${index}:a="${index}"`).join('');
+  const text = Buffer.from(canonicalize(`<a${declarations}${attributes}/>`)).toString();
+  expect([...text.matchAll(/:a="(\d+)"/g)].map(([, index]) => uris[index])).toEqual(uris.toSorted());
+  expect(() => canonicalize(`<a xmlns:p="${start}" xmlns:q="${start}" p:a="" q:a=""/>`)).toThrow(/twice/);
+});
+
+test('long IDs are told apart, and a repeated one is found', async () => {
+  const [first, second] = ['a', 'b'].map((end) => `<e Id="${'x'.repeat(40_000)}${end}"></e>`);
+  const xml = `<r>${first}${second}${signature(reference(`#${'x'.repeat(40_000)}b`, second))}</r>`;
+  expect(await verdict(xml, { allowPartial: true })).toBe('valid');
+  expect(await verdict(append(xml, second), { allowPartial: true })).toBe('ERR_DUPLICATE_ID');
+});
