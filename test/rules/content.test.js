@@ -115,6 +115,15 @@ describe('changing a buffer cannot change what is reported as signed', () => {
     expect(signatures[0].references.map((content) => content.text())).toEqual(['resolved', 'transformed']);
   });
 
+  test('the buffers of calls that run meanwhile', async () => {
+    const orders = Array.from({ length: 20 }, (_, index) => changed(ORDER, 'tea', String(index).repeat(index * 300)));
+    const resolve = () => new Promise((done) => setImmediate(done, 'data'));
+    const signed = (xml) =>
+      append(xml, signature([reference('urn:data', 'data'), reference('', xml, { transforms: [ENVELOPED] })]));
+    const results = await Promise.all(orders.map((xml) => check(signed(xml), { resolve })));
+    expect(results.map(({ content }) => content.text())).toEqual(orders);
+  });
+
   test('the buffers of a later call', async () => {
     const { content } = await check(enveloped(ORDER));
     await check(enveloped(changed(ORDER, 'tea', 'gin')));

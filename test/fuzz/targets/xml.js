@@ -1,0 +1,116 @@
+import assert from 'node:assert/strict';
+import { canonicalize, sign, verify } from '../../../lib';
+import { resolveLimits } from '../../../lib/limits';
+import { parse } from '../../../lib/xml/parse';
+import { toDom } from '../../../lib/xml/to-dom';
+import { windowsOf } from '../../../lib/xml/window';
+import { awkwardDocument } from '../../support/documents';
+import { askLibxml2 } from '../libxml2';
+import { checkStreamed } from '../subjects';
+import { limits, outcome, range, signer, textOf, trusted } from '../support';
+
+const WORDS = [
+  ...['<!--', '-->', '<![CDATA[', ']]>', '<?', '?>', '</a>', '<a>', '<a/>', '&#x', '&amp;', '&#13;', '\r\n', '\ufeff'],
+  ...[' xmlns=""', ' xmlns:p="urn:p"', ' p:a=""', ' xml:base="', ' xmlns:xml="http://www.w3.org/XML/1998/namespace"'],
+  ...['<?xml version="1.0"', ' encoding="', 'ISO-8859-1', 'UTF-16', 'Shift_JIS', ' standalone="yes"', '<!DOCTYPE a'],
+];
+const DTD_WORDS = [
+  ...['<!ENTITY ', '<!ATTLIST ', '<!ELEMENT ', '<!NOTATION ', '% ', '%p;', '&e;', '&#38;', '&#60;', '&#37;', 'NDATA'],
+  ...['CDATA', 'ID', 'NMTOKENS', '#IMPLIED', '#FIXED', '#REQUIRED', '#PCDATA', 'EMPTY', 'ANY', 'SYSTEM', 'PUBLIC'],
+];
+
+const documents = () => [
+  ...range(40).map((seed) => awkwardDocument(seed, { size: 4 })),
+  Buffer.from('\ufeff<a b="é">\u{1f600}</a>', 'utf16le'),
+  Buffer.from('<?xml version="1.0" encoding="ISO-8859-1"?><a>é</a>', 'latin1'),
+];
+const dtdDocuments = () =>
+  [
+    ['<!ENTITY e "x&#9;y"><!ENTITY f "&e;<b c=\'&e;\'>&#38;#60;</b>">', '<a b=" &e; ">&f;&e;</a>'],
+    ['<!ATTLIST a b NMTOKENS " x  y " c ID #IMPLIED d (x|y) #FIXED "x">', '<a c=" i "><a b="z"/></a>'],
+    ['<!ATTLIST a xmlns CDATA "urn:a" xmlns:p CDATA "urn:p" p:b CDATA "1">', '<a><p:c/></a>'],
+    ['<!ELEMENT a (#PCDATA|b)*><!ELEMENT b ((c,d?)+|e)><!ELEMENT c EMPTY><!--c--><?p d?>', '<a> <b> </b></a>'],
+    ['<!ENTITY % p "<!ENTITY e \'<![CDATA[x]]><!--c--><?p?>\'>">%p;', '<a>&e;</a>'],
+    ['<!NOTATION n PUBLIC "n"><!ATTLIST a b NOTATION (n) #IMPLIED>', '<a b="n"/>'],
+  ].map(([subset, root]) => `<!DOCTYPE a [${subset}]>${root}`);
+
+const canonical = (xml, method) => canonicalize(xml, { method, comments: true, allowDtd: true, limits });
+
+/** A canonical form is its own canonical form, and the DOM says the same as the bytes. */
+async function checkCanonical(bytes) {
+  const { value, refusal } = await outcome(() => canonical(bytes, 'c14n'));
+  if (refusal) return refusal;
+  assert.equal(textOf(canonical(value, 'c14n')), textOf(value));
+  assert.equal(textOf(canonical(value, 'exc-c14n')), textOf(canonical(bytes, 'exc-c14n')));
+  const dom = await toDom(parse(bytes, { limits: resolveLimits(limits), allowDtd: true }));
+  assert.equal(textOf(canonical(dom, 'c14n')), textOf(value));
+}
+
+export const xml = {
+  seeds: documents,
+  words: WORDS,
+  corpus: 'c14n',
+  async run(bytes) {
+    const refusal = await checkCanonical(bytes);
+    if (bytes.includes('DOCTYPE')) return;
+    const streamed = await outcome(async () => {
+      const pieces = (async function* () {
+        for (let start = 0; start < bytes.length; start += 7) yield bytes.subarray(start, start + 7);
+      })();
+      for await (const window of windowsOf(pieces, { limits: resolveLimits(limits), allowDtd: false })) void window;
+    });
+    assert.equal(Boolean(streamed.refusal), Boolean(refusal), (refusal ?? streamed.refusal)?.message);
+  },
+};
+
+export const dtd = { seeds: dtdDocuments, words: [...WORDS, ...DTD_WORDS], run: checkCanonical };
+
+/** Whatever is signed verifies, in memory and streamed, and yields its canonical form. */
+export const roundtrip = {
+  seeds: () => [...documents(), ...dtdDocuments()],
+  words: WORDS,
+  async run(bytes) {
+    const options = { ...trusted, limits, allowDtd: true };
+    const { value: signed } = await outcome(async () =>
+      sign(bytes, { signer: await signer(), limits, allowDtd: true }),
+    );
+    if (!signed || bytes.includes('xmldsig')) return;
+    const { content } = await verify(signed, options);
+    assert.equal(content.text(), textOf(canonicalize(bytes, options)));
+    await checkStreamed(Buffer.from(signed), options, content);
+  },
+};
+
+/** Differences from libxml2 in which the specification, or a stated rule of ours, is on our side. */
+const SETTLED = [
+  // We refuse these by design.
+  ({ ours }) => /^ERR_(EXTERNAL_ENTITY|LIMIT)$/.test(ours?.code),
+  // Namespaces in XML §8: a processor need not check that a namespace name is a URI.
+  ({ theirs }) => /is not a valid URI/.test(theirs),
+  // XML §2.2 and §2.8: libxml2 stops at a NUL after the root, and takes "1." as a version.
+  ({ ours, text }) => ours && (text.includes('\0') || /^.{0,3}<\?xml\s+version\s*=\s*.1\.['"]/.test(text)),
+  // XML §2.11 and §4.5: a carriage return that a character reference put in an entity stays one. libxml2 makes it a line feed.
+  ({ ours, theirs, text }) => !ours && !theirs && /<!ENTITY.*&#(0*13|x0*d);/is.test(text),
+  // XML §5.1: a processor that does not validate need not report a broken validity constraint.
+  ({ theirs }) => theirs?.startsWith('Not valid: '),
+  // XML §2.8: a space must follow "<!DOCTYPE".
+  ({ ours, text }) => ours && /<!DOCTYPE[^ \t\r\n]/.test(text),
+  // C14N §2.3: a namespace node is escaped as an attribute is. libxml2 writes its "&" bare, which is not even XML.
+  ({ ours, theirs, text }) => !ours && !theirs && /xmlns[^=]*=\s*("[^"]*|'[^']*)&/.test(text),
+  // XML §4.3.3 leaves it to each processor which other encodings it knows, and by what names.
+  ({ text }) => /encoding\s*=\s*['"](?!(UTF-8|ISO-8859-1)['"])/i.test(text),
+];
+
+export const libxml2 = {
+  seeds: () => [...documents(), ...dtdDocuments()],
+  words: [...WORDS, ...DTD_WORDS],
+  corpus: 'c14n',
+  needsLibxml2: true,
+  async run(bytes) {
+    const { refusal: ours } = await outcome(() => canonical(bytes, 'c14n'));
+    const { error: theirs, ...forms } = await askLibxml2(bytes);
+    if ((ours && theirs) || SETTLED.some((rule) => rule({ ours, theirs, text: bytes.toString('latin1') }))) return;
+    assert.ok(!ours && !theirs, `Only ${ours ? `xmlseal refuses: ${ours.message}` : `libxml2 refuses: ${theirs}`}`);
+    for (const [method, form] of Object.entries(forms)) assert.equal(textOf(canonical(bytes, method)), form);
+  },
+};
