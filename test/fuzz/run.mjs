@@ -57,8 +57,8 @@ async function fuzz(name, seconds) {
   const folder = join(WORK, name, 'inputs');
   mkdirSync(folder, { recursive: true });
   const files = [...filesIn(folder), ...corpusSeeds(targets[name].corpus)];
-  const progress = new Int32Array(new SharedArrayBuffer(12));
-  const current = new Uint8Array(new SharedArrayBuffer(2 * MAX_SEED_LENGTH));
+  const progress = new Int32Array(new SharedArrayBuffer(8));
+  const current = join(WORK, name, 'current');
   const workerData = { name, files, folder, seconds, progress, current };
   const worker = new Worker(script, { workerData, resourceLimits: { maxOldGenerationSizeMb: 256 } });
   /** The shortest input for each kind of report. */
@@ -72,7 +72,7 @@ async function fuzz(name, seconds) {
   }
   let watchdog;
   await new Promise((done) => {
-    const fatal = (report) => done(record({ bytes: current.slice(0, progress[2]), report }));
+    const fatal = (report) => done(record({ bytes: readFileSync(current), report }));
     let last = -1;
     watchdog = setInterval(() => {
       if (last === progress[0]) fatal(`One input took more than ${HANG_SECONDS} seconds.`);

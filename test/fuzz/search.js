@@ -2,7 +2,7 @@
 // by a power of two, than any before.
 
 import { createHash, randomInt } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { ftruncateSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { parentPort } from 'node:worker_threads';
 import { seeded } from '../support/documents';
@@ -43,19 +43,20 @@ function isNews(hits, seen) {
 /**
  * @param job.files - more seeds, read in place
  * @param job.folder - gets the inputs worth keeping
- * @param job.progress - shared: the executions so far, the branches reached, and the length of `job.current`
- * @param job.current - shared: the input that is running, for the report if it never ends
+ * @param job.progress - shared: the executions so far, and the branches reached
+ * @param job.current - the file for the input that is running, in case it never ends or kills the process
  */
 export async function search({ seeds, run, words = [' '] }, { files, folder, seconds, progress, current }) {
   const { hits } = globalThis;
   const seen = new Uint8Array(hits.length);
   const waiting = [...files.map((path) => readFileSync(path)), ...(await seeds())].map((seed) => Buffer.from(seed));
   const inputs = [];
+  const running = openSync(current, 'w');
   const random = seeded(randomInt(2 ** 31));
   for (const end = Date.now() + seconds * 1000; Date.now() < end; progress[0]++) {
     const isSeed = waiting.length > 0;
     const bytes = isSeed ? waiting.pop() : mutant(inputs, words, random);
-    progress[2] = bytes.copy(current);
+    ftruncateSync(running, writeSync(running, bytes, 0, bytes.length, 0));
     hits.fill(0);
     try {
       await run(bytes);
