@@ -21,7 +21,7 @@ function declareGlobals(skipped) {
     scope = outer;
   };
   const test = (title, body) => {
-    if (skipped.includes(title)) return;
+    if (skipped.some((part) => title.includes(part))) return;
     const { afterEach } = scope;
     const run = async () => {
       for (const step of [body, ...afterEach]) await step();
@@ -68,14 +68,15 @@ function createRunner({ warm }) {
         stryker.currentTestId = id;
         const failureMessage = await failureOf(test);
         const status = failureMessage === undefined ? SUCCESS : FAILED;
-        tests.push({ id, name, status, failureMessage, timeSpentMs: Date.now() - start });
+        test.time = Date.now() - start;
+        tests.push({ id, name, status, failureMessage, timeSpentMs: test.time });
       }
       stryker.currentTestId = undefined;
       return { status: 'complete', tests, mutantCoverage: stryker.mutantCoverage };
     },
     async mutantRun({ activeMutant, testFilter, hitLimit }) {
       Object.assign(stryker, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
-      const tests = testFilter?.map((id) => found.tests[id]) ?? found.tests;
+      const tests = (testFilter?.map((id) => found.tests[id]) ?? found.tests).toSorted((a, b) => a.time - b.time);
       for (const [index, test] of tests.entries()) {
         const failureMessage = await failureOf(test);
         if (failureMessage === undefined) continue;

@@ -13,8 +13,15 @@ export default {
   plugins: ['./test/fuzz/stryker-runner.mjs'],
   testRunner: 'warm',
   warm: {
-    // It runs the built package, in which no mutant is.
-    skipped: ['the example runs'],
+    // By part of the title: one runs the built package, and the others try hundreds of documents each.
+    skipped: [
+      'the example runs',
+      'wherever',
+      'whatever the query',
+      'loose forged',
+      'inflation stops',
+      'any relay state',
+    ],
     suites: [
       ...['content', 'syntax', 'trust'].map((name) => `test/rules/${name}.test.js`),
       ...['message', 'metadata', 'redirect', 'response', 'wrapping'].map(

@@ -199,11 +199,10 @@ describe('weak algorithms and keys need allowLegacy', () => {
   });
 
   test.each([
-    ['rsa', { modulusLength: 2040 }, 'rsa-sha256'],
-    ['dsa', { modulusLength: 1024, divisorLength: 160 }, 'dsa-sha256'],
-    ['ec', { namedCurve: 'prime192v1' }, 'ecdsa-sha256'],
-  ])('a key of type %s with %j does', async (type, size, algorithm) => {
-    const pair = generateKeyPairSync(type, size);
+    ['RSA-2040', generateKeyPairSync('rsa', { modulusLength: 2040 }), 'rsa-sha256'],
+    ['DSA-1024', generateKeyPairSync('dsa', { modulusLength: 1024, divisorLength: 160 }), 'dsa-sha256'],
+    ['P-192', generateKeyPairSync('ec', { namedCurve: 'prime192v1' }), 'ecdsa-sha256'],
+  ])('a key of %s does', async (_, pair, algorithm) => {
     await expectLegacy(signedBy(pair, { algorithm }), trusting(pair));
   });
 
