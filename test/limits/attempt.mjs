@@ -1,0 +1,22 @@
+import { explain, verify } from 'xmlseal';
+import { verifySamlResponse } from 'xmlseal/saml';
+import { SECRET } from '../rules/handmade.mjs';
+
+const CALLS = {
+  verify,
+  saml: (xml, options) => verifySamlResponse(xml, { ...options, audience: 'a', recipient: 'r', inResponseTo: 'i' }),
+  async explain(xml, options) {
+    const { valid, error } = await explain(xml, options);
+    if (!valid) throw error;
+  },
+};
+
+/** Runs a shape against the built package. The outcome is `valid` or an error's code. */
+export async function attempt({ xml, options, call = 'verify' }) {
+  try {
+    await CALLS[call](xml, { hmacKey: SECRET, allowPartial: true, ...options });
+    return { outcome: 'valid' };
+  } catch (error) {
+    return { outcome: error.code ?? error.name, message: error.message };
+  }
+}
