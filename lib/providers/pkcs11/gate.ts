@@ -13,6 +13,10 @@ export class Gate {
 
   constructor(public limit: number) {}
 
+  get hasQueue(): boolean {
+    return this.#waiting.size > 0;
+  }
+
   get isEmpty(): boolean {
     return this.#inside === 0;
   }
@@ -24,7 +28,7 @@ export class Gate {
    */
   async enter(alone = false, signal?: AbortSignal): Promise<void> {
     checkAborted(signal);
-    if (this.#waiting.size === 0 && this.#tryEnter(alone)) return;
+    if (!this.hasQueue && this.#tryEnter(alone)) return;
     const isAdmitted = await new Promise<boolean>((resolve) => {
       const admit = (): void => {
         signal?.removeEventListener('abort', giveUp);

@@ -1,5 +1,6 @@
 // A bounded pool of sessions on one token. Work waits its turn, and is tried once more if its session is lost.
 
+import { setImmediate } from 'node:timers/promises';
 import { XmlSealError } from '../../errors';
 import type { Awaitable } from '../../runtime/types';
 import { Gate } from './gate';
@@ -56,7 +57,10 @@ export class Pool {
    */
   async run<T>(action: string, work: Work<T>, options: RunOptions = {}): Promise<T> {
     const { session, result } = await this.#start(action, work, options);
+    const { hasQueue } = this.#places;
     this.#giveBack(session);
+    // The next in line reaches the token first, so that the token works while this caller does.
+    if (hasQueue) await setImmediate();
     return result;
   }
 

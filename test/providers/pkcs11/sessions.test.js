@@ -225,6 +225,12 @@ describeWith(SOFTHSM_NEEDS, 'staying up', () => {
     expect(await signs(signer)).toBe(true);
   });
 
+  test('the next in line reaches the token before the last caller goes on', async () => {
+    const signer = await signerFor({ maxSessions: 1 });
+    const started = await many(3, () => signer.sign(DATA).then(() => watch.to('C_SignAsync').length));
+    expect(started).toEqual([2, 3, 3]);
+  });
+
   test('a failed signature leaves its session for the next', async () => {
     const signer = await signerFor({ maxSessions: 1 });
     watch.faults.C_SignAsync = (real) => real().then(() => Promise.reject(ckr('FUNCTION_FAILED')));
