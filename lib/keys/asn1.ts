@@ -10,6 +10,19 @@ export type Block = asn1js.BaseBlock;
 const CONSTRUCTED = 0x20;
 const TIME = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?:\.\d+)?Z$/;
 
+const BYTE_STRINGS = [Tag.NumericString, Tag.PrintableString, Tag.TeletexString, Tag.Ia5String, Tag.VisibleString];
+
+/** Big-endian characters of `width` bytes each. */
+function wideText(bytes: Uint8Array, width: number): string {
+  if (bytes.length % width !== 0) throw new Error('a string ends within a character');
+  let text = '';
+  for (let at = 0; at < bytes.length; at += width)
+    text += String.fromCodePoint(toNumber(bytes.subarray(at, at + width)));
+  return text;
+}
+
+const toNumber = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => sum * 256 + byte, 0);
+
 /** An element that has been read. Asking it for what it is not throws. */
 export class Asn1 {
   private constructor(readonly block: Block) {}
@@ -76,7 +89,7 @@ export class Asn1 {
   count(tag: number = Tag.Integer): number {
     const { content } = this.expect(tag);
     if (content.length === 0 || content[0] >= 0x80) throw new Error('a count is negative');
-    return content.reduce((sum, byte) => sum * 256 + byte, 0);
+    return toNumber(content);
   }
 
   /** An octet string, which BER may split into pieces. */
@@ -100,14 +113,21 @@ export class Asn1 {
   time(): number {
     const text = latin1Text(this.content);
     const full = this.tag === Tag.UtcTime ? (text < '50' ? '20' : '19') + text : text;
-    const time = this.isTime && TIME.test(full) ? Date.parse(full.replace(TIME, '$1-$2-$3T$4:$5:$6Z')) : NaN;
-    if (Number.isNaN(time)) throw new Error('a time is malformed');
-    return time;
+    const iso = full.replace(TIME, '$1-$2-$3T$4:$5:$6.000Z');
+    const time = new Date(this.isTime && TIME.test(full) ? iso : NaN);
+    // Date rolls 30 February over into March.
+    if (time.toJSON() !== iso) throw new Error('a time is malformed');
+    return time.getTime();
   }
 
-  /** Undefined unless this is one of the string types. */
+  /** Undefined unless this is a string in one piece. The library's own reading can give two strings one text. */
   text(): string | undefined {
-    return this.block instanceof asn1js.BaseStringBlock && !this.isTime ? this.block.getValue() : undefined;
+    const { content } = this;
+    const tag: Tag = this.tag;
+    if (tag === Tag.Utf8String) return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(content);
+    if (tag === Tag.BmpString) return wideText(content, 2);
+    if (tag === Tag.UniversalString) return wideText(content, 4);
+    return BYTE_STRINGS.includes(tag) ? latin1Text(content) : undefined;
   }
 
   /** An AlgorithmIdentifier. */

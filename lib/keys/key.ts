@@ -52,6 +52,19 @@ export interface Certificate {
   readonly publicKey: Key;
 }
 
+/** Certificates are cached and a Date can be changed, so each reader gets Dates of its own. */
+export function withPeriod(fields: Omit<Certificate, 'notBefore' | 'notAfter'>, from: number, to: number): Certificate {
+  return Object.freeze({
+    ...fields,
+    get notBefore() {
+      return new Date(from);
+    },
+    get notAfter() {
+      return new Date(to);
+    },
+  });
+}
+
 export function curveFacts(curve: Curve): KeyFacts {
   return { type: 'ec', bits: curve.bits, orderLength: Math.ceil(curve.bits / 8), curve };
 }

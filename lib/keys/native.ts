@@ -17,6 +17,7 @@ import {
   type KeyBytes,
   type KeyFacts,
   unsuitableKey,
+  withPeriod,
 } from './key';
 import type * as Portable from './native.web';
 
@@ -104,21 +105,28 @@ export function readCertificate(der: Uint8Array): Awaitable<Certificate> {
   );
 }
 
+/** OpenSSL writes a time as "Jan  1 00:00:00 49 GMT", in which Date would take the year for 2049. */
+function readTime(text: string): number {
+  const [, dayAndTime, year, zone] = /^(.+) (\d+) (\S+)$/.exec(text) ?? [];
+  const time = new Date(`${dayAndTime} 2000 ${zone}`).setUTCFullYear(Number(year));
+  if (Number.isNaN(time)) throw new Error('a time is malformed');
+  return time;
+}
+
 function describeCertificate(der: Uint8Array): Certificate {
   // As PEM, since node:crypto would take any PEM that is embedded in the DER for the certificate.
   const x509 = new X509Certificate(toPem('CERTIFICATE', der));
   const name = (lines = ''): string => lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
-  return Object.freeze({
+  const fields = {
     der: x509.raw,
     pem: x509.toString(),
     subject: name(x509.subject),
     issuer: name(x509.issuer),
     serialNumber: x509.serialNumber.replace(/\w+/, (hex) => BigInt(`0x${hex}`).toString()),
-    notBefore: new Date(x509.validFrom),
-    notAfter: new Date(x509.validTo),
     fingerprint: x509.fingerprint256,
     publicKey: describe(x509.publicKey),
-  });
+  };
+  return withPeriod(fields, readTime(x509.validFrom), readTime(x509.validTo));
 }
 
 /** Undefined for a key that is held elsewhere. */

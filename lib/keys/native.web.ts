@@ -4,7 +4,7 @@ import { latin1Text, toHex } from '../runtime/bytes';
 import { digest } from '../runtime/platform';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
-import type { Certificate, Key, KeyBytes, KeyFacts } from './key';
+import { type Certificate, type Key, type KeyBytes, type KeyFacts, withPeriod } from './key';
 
 /** Keeps a private key's bytes out of logs and JSON. */
 class Handle {
@@ -58,17 +58,16 @@ export async function readCertificate(given: Uint8Array): Promise<Certificate> {
   const der = new Uint8Array(given);
   const fields = readX509(der);
   const hash = toHex(await digest('sha256', der));
-  return Object.freeze({
+  const shown = {
     der,
     pem: toPem('CERTIFICATE', der),
     subject: formatName(fields.subject),
     issuer: formatName(fields.issuer),
     serialNumber: fields.serialNumber.toString(),
-    notBefore: new Date(fields.notBefore),
-    notAfter: new Date(fields.notAfter),
     fingerprint: hash.toUpperCase().replace(/..\B/g, '$&:'),
     publicKey: await readPublicKey('PUBLIC KEY', fields.spki),
-  });
+  };
+  return withPeriod(shown, fields.notBefore, fields.notAfter);
 }
 
 export function exportKey({ handle }: Key): KeyBytes | undefined {

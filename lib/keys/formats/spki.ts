@@ -15,6 +15,9 @@ export const KeyOid = {
   ed448: '1.3.101.113',
 } as const;
 
+/** RFC 4055 §2.2. */
+export const MGF1_OID = '1.2.840.113549.1.1.8';
+
 type Numbers = readonly Uint8Array[];
 export type Edwards = 'ed25519' | 'ed448';
 
@@ -63,7 +66,8 @@ export function curveByOid(id: string): Curve {
 
 export function describeSpki(der: Uint8Array): KeyFacts {
   const [algorithm, key] = Asn1.read(der).items(2);
-  return describeAlgorithm(algorithm, () => Asn1.read(key.bits()).items(2)[0]);
+  const content = key.bits();
+  return describeAlgorithm(algorithm, () => Asn1.read(content).items(2)[0]);
 }
 
 function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {

@@ -104,5 +104,5 @@ export class Authorities {
 }
 
 function malformed(what: string, certificate: Certificate): string {
-  return `${what} ${named({ certificate })} has a malformed or repeated extension. Ask for a new one.`;
+  return `${what} ${named({ certificate })} has a malformed name, or a malformed or repeated extension. Ask for a new one.`;
 }

@@ -52,14 +52,17 @@ const ATTRIBUTES: readonly (readonly [string, Tag, ...string[]])[] = [
 
 const rowOf = (id: string): (typeof ATTRIBUTES)[number] | undefined => ATTRIBUTES.find(([known]) => known === id);
 
+function readAttribute(attribute: Asn1): Attribute {
+  const [type, element] = attribute.items(2);
+  const [oid, value] = [type.oid(), element.text()];
+  if (value !== undefined) return { oid, value, isText: true };
+  // OpenSSL shows other encodings as text too, so a name in one would look like a name that it does not equal.
+  if (rowOf(oid) || ![Tag.BitString, Tag.Sequence].includes(element.tag)) throw new Error('a name is not a string');
+  return { oid, value: `#${toHex(element.encoded)}`, isText: false };
+}
+
 export function readName(name: Asn1): Name {
-  return name.items().map((rdn) =>
-    rdn.items(1, Tag.Set).map((attribute) => {
-      const [type, element] = attribute.items(2);
-      const value = element.text();
-      return { oid: type.oid(), value: value ?? `#${toHex(element.encoded)}`, isText: value !== undefined };
-    }),
-  );
+  return name.items().map((rdn) => rdn.items(1, Tag.Set).map(readAttribute));
 }
 
 /** RFC 5280 §7.1, as OpenSSL applies it: the string type, ASCII case and runs of white space do not matter. */

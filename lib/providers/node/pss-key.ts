@@ -3,9 +3,7 @@
 import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
 import type { Digest } from '../../algorithms/digests';
 import { Asn1, encode, explicit, integer, nothing, oid, sequence } from '../../keys/asn1';
-
-const RSASSA_PSS = '1.2.840.113549.1.1.10';
-const MGF1 = '1.2.840.113549.1.1.8';
+import { KeyOid, MGF1_OID } from '../../keys/formats/spki';
 
 const made = new WeakMap<KeyObject, Map<string, KeyObject>>();
 
@@ -20,10 +18,14 @@ export function pssKey(key: KeyObject, digest: Digest, mgfDigest: Digest): KeyOb
 
 function rewrap(key: KeyObject, digest: Digest, mgfDigest: Digest): KeyObject {
   const [hash, maskHash] = [digest, mgfDigest].map((row) => sequence(oid(row.oid), nothing()));
-  const parameters = sequence(explicit(0, hash), explicit(1, sequence(oid(MGF1), maskHash)), explicit(2, integer(0)));
+  const parameters = sequence(
+    explicit(0, hash),
+    explicit(1, sequence(oid(MGF1_OID), maskHash)),
+    explicit(2, integer(0)),
+  );
   const rewritten = (type: 'spki' | 'pkcs8', index: number): { key: Buffer; format: 'der' } => {
     const fields = Asn1.read(key.export({ type, format: 'der' })).items();
-    const blocks = fields.map(({ block }) => block).with(index, sequence(oid(RSASSA_PSS), parameters));
+    const blocks = fields.map(({ block }) => block).with(index, sequence(oid(KeyOid.pss), parameters));
     return { key: Buffer.from(encode(sequence(...blocks))), format: 'der' };
   };
   return key.type === 'public'
