@@ -114,6 +114,21 @@ describeWith([openssl], 'trust', () => {
     expect(listed.code).toBe('ERR_CERTIFICATE_REVOKED');
   });
 
+  test('a CRL from after the time of verification revokes what it dates before it', async () => {
+    const crls = [crl(middle).pem, crl(middle, [leaf], { from: 1 }).pem];
+    expect((await refusal(verify(signed, { trust: { ca, crls } }))).code).toBe('ERR_CERTIFICATE_REVOKED');
+  });
+
+  test('a CRL that lists the trusted certificate itself revokes it', async () => {
+    for (const trust of [
+      { ca: leaf.pem, crls: crl(middle, [leaf]).pem },
+      { ca: middle.pem, crls: [crl(middle).pem, crl(root, [middle]).pem] },
+    ]) {
+      expect((await refusal(verify(signed, { trust }))).code).toBe('ERR_CERTIFICATE_REVOKED');
+    }
+    await verify(signed, { trust: { ca: middle.pem, crls: [crl(middle).pem, crl(root).pem] } });
+  });
+
   test('a CRL signed with SHA-1 needs allowLegacy', async () => {
     const trust = { ca, crls: crl(middle, [], { args: ['-md', 'sha1'] }).pem };
     expect((await refusal(verify(signed, { trust }))).code).toBe('ERR_LEGACY_ALGORITHM');

@@ -92,21 +92,28 @@ function checkStrength(signed: Signed, what: () => string): void {
   if (algorithm?.legacy) throw legacy(`${what()} is signed with ${algorithm.name}`);
 }
 
+/** A CRL from after `now` still tells what had been revoked by then. */
+function checkUnlisted(link: Link, crls: readonly Crl[], now: number): void {
+  for (const { revoked, thisUpdate } of crls) {
+    const date = revoked.get(link.serialNumber);
+    if (date === undefined || Math.min(date, thisUpdate) > now) continue;
+    const message = `The certificate ${named(link)} was revoked on ${timeText(date)}. Do not accept what it signed.`;
+    throw new XmlSealError('ERR_CERTIFICATE_REVOKED', message);
+  }
+}
+
+const crlsFor = (link: Link, { crls }: Rules): Crl[] => crls.filter(({ issuerKey }) => issuerKey === link.issuerKey);
+
 /** The signer needs a current CRL. A CA needs one if any of its issuer's is given. */
 async function checkRevocation(link: Link, issuer: Link, isSigner: boolean, rules: Rules): Promise<void> {
-  const given = rules.crls.filter(({ issuerKey }) => issuerKey === link.issuerKey);
+  const given = crlsFor(link, rules);
   if (given.length === 0 && !isSigner) return;
   const authentic = [];
   for (const crl of permits(issuer, Usage.CrlSign) ? given : []) {
     if (await isSignedBy(crl, issuer.certificate.publicKey, rules.verify)) authentic.push(crl);
   }
+  checkUnlisted(link, authentic, rules.now);
   const issued = authentic.filter(({ thisUpdate }) => thisUpdate <= rules.now);
-  for (const { revoked } of issued) {
-    const date = revoked.get(link.serialNumber);
-    if (date === undefined) continue;
-    const message = `The certificate ${named(link)} was revoked on ${timeText(date)}. Do not accept what it signed.`;
-    throw new XmlSealError('ERR_CERTIFICATE_REVOKED', message);
-  }
   const covering = issued.filter((crl) => crl.covers(link));
   const current = covering.find(({ nextUpdate }) => rules.now < nextUpdate);
   if (current) return rules.allowLegacy ? undefined : checkStrength(current, () => `The CRL of ${named(issuer)}`);
@@ -150,7 +157,11 @@ export async function validatePath(path: Path, rules: Rules): Promise<void> {
     const fault = validityFault(certificate, rules.now);
     if (fault) throw fault;
   }
-  for (let index = rules.crls.length > 0 ? issued.length - 1 : -1; index >= 0; index--) {
+  if (rules.crls.length === 0) return;
+  // No key is at hand to check a CRL of the anchor's issuer. But the caller gave it, and it can only refuse.
+  const anchor = path[path.length - 1];
+  if (!anchor.isSelfIssued) checkUnlisted(anchor, crlsFor(anchor, rules), rules.now);
+  for (let index = issued.length - 1; index >= 0; index--) {
     await checkRevocation(path[index], path[index + 1], index === 0, rules);
   }
 }
