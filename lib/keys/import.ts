@@ -160,10 +160,6 @@ export async function importSigningKey(
   return { key, certificates: own ? withIssuers(own, certificates) : [...certificates] };
 }
 
-export async function importPrivateKey(input: KeyInput, passphrase?: string): Promise<Key> {
-  return (await importSigningKey(input, passphrase)).key;
-}
-
 /** A string is taken as UTF-8, and bytes as they are. */
 export async function importHmacKey(input: KeyInput): Promise<Key> {
   if (typeof input === 'string') return readSecretKey(utf8Bytes(checkSecret(input)));

@@ -48,11 +48,27 @@ const FORMS = Object.entries({
 let certificate;
 beforeAll(async () => (certificate = await certificateFor(privateKey)));
 
+const privateKeyIn = async (build, input) => (await build.importSigningKey(input)).key;
+
 describe.each(BUILDS)('importing keys %s', (_, build) => {
   const publicKeyIn = async (input) => (await build.importPublicKeys(input))[0].key;
 
+  test('takes from a key set only the keys that are for signatures', async () => {
+    const other = jwkOf(keyPair('P-256', 'other').publicKey);
+    const keys = [
+      { ...other, key_ops: ['deriveKey'] },
+      { ...other, alg: 'ECDH-ES' },
+      { kty: 'OKP', crv: 'X25519', x: other.x },
+      { kty: 'AKP', pub: other.x },
+      { ...jwkOf(publicKey), key_ops: ['verify'] },
+    ];
+    const found = await build.importPublicKeys({ keys });
+    expect(found).toHaveLength(1);
+    expectKey(build, found[0].key, 'public', publicKey);
+  });
+
   test.each(FORMS)('takes %s', async (_, change) => {
-    expectKey(build, await build.importPrivateKey(change(privateKey)), 'private', publicKey);
+    expectKey(build, await privateKeyIn(build, change(privateKey)), 'private', publicKey);
     expectKey(build, await publicKeyIn(change(publicKey)), 'public', publicKey);
     expect((await build.importCertificates(change(certificate)))[0].pem).toBe(certificate);
   });
@@ -62,7 +78,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     async (kind) => {
       const pair = keyPair(kind);
       for (const form of [jwkOf, (pem) => Buffer.from(JSON.stringify(jwkOf(pem), null, 2))]) {
-        expectKey(build, await build.importPrivateKey(form(pair.privateKey)), 'private', pair.publicKey);
+        expectKey(build, await privateKeyIn(build, form(pair.privateKey)), 'private', pair.publicKey);
         expectKey(build, await publicKeyIn(form(pair.publicKey)), 'public', pair.publicKey);
       }
     },
@@ -113,7 +129,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
       ['comes from @peculiar/webcrypto', () => generate(new Crypto(), true)],
     ])('that %s stays the handle', async (_, make) => {
       const { privateKey } = await make();
-      const key = await build.importPrivateKey(privateKey);
+      const key = await privateKeyIn(build, privateKey);
       expect(key).toMatchObject({ type: 'ec', role: 'private', bits: 384, orderLength: 48 });
       expect(key.handle).toBe(privateKey);
       expect(build.exportKey(key)).toBeUndefined();
@@ -122,7 +138,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     test('shows its public half if it is extractable or comes in a pair', async () => {
       for (const extractable of [true, false]) {
         const pair = await generate(crypto, extractable);
-        const key = await build.importPrivateKey(extractable ? pair.privateKey : pair);
+        const key = await privateKeyIn(build, extractable ? pair.privateKey : pair);
         expect(key.cryptoKey).toBe(pair.privateKey);
         expect(Buffer.from(key.spki)).toEqual(Buffer.from(await crypto.subtle.exportKey('spki', pair.publicKey)));
       }
@@ -130,7 +146,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
 
     test('for key agreement is refused', async () => {
       const pair = await crypto.subtle.generateKey({ ...P384, name: 'ECDH' }, true, ['deriveBits']);
-      expect(await refusal(build.importPrivateKey(pair.privateKey))).toMatchObject({ code: 'ERR_KEY_UNSUITABLE' });
+      expect(await refusal(privateKeyIn(build, pair.privateKey))).toMatchObject({ code: 'ERR_KEY_UNSUITABLE' });
     });
   });
 
@@ -153,7 +169,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
       passphrase: 'x',
     });
     expect((await build.importPublicKeys(locked + certificate))[0].certificate.pem).toBe(certificate);
-    expect(await refusal(build.importPrivateKey(locked + certificate))).toMatchObject({ code: 'ERR_KEY_PASSPHRASE' });
+    expect(await refusal(privateKeyIn(build, locked + certificate))).toMatchObject({ code: 'ERR_KEY_PASSPHRASE' });
   });
 
   test.each([
@@ -178,10 +194,11 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
     ['a public key', publicKey, 'ERR_KEY_UNSUITABLE', /This is a public key/],
     ['undefined', undefined, 'ERR_INVALID_ARGUMENT', /not undefined/],
     ['a number', 7, 'ERR_INVALID_ARGUMENT', /not number/],
+    ['a PKCS#11 URI', 'pkcs11:token=a?pin-value=1234', 'ERR_KEY_INVALID', /^\D*11 URI\D*createTokenSigner\D*11\.$/],
     ['a promise', Promise.resolve(privateKey), 'ERR_INVALID_ARGUMENT', /Await it/],
     ['another object', { key: privateKey }, 'ERR_INVALID_ARGUMENT', /object of another kind/],
   ])('names %s in place of a private key, and shows none of it', async (_, input, code, message) => {
-    const error = await refusal(build.importPrivateKey(input));
+    const error = await refusal(privateKeyIn(build, input));
     expect(error).toMatchObject({ name: 'XmlSealError', code, message: expect.stringMatching(message) });
     expect(error.message).not.toMatch(/[\w+/]{24}/);
   });
@@ -241,7 +258,7 @@ describe.each(BUILDS)('importing keys %s', (_, build) => {
 
 test('KeyObjects are taken on Node, unless a secret one holds a public key', async () => {
   const [[, build]] = BUILDS;
-  expectKey(build, await build.importPrivateKey(createPrivateKey(privateKey)), 'private', publicKey);
+  expectKey(build, await privateKeyIn(build, createPrivateKey(privateKey)), 'private', publicKey);
   expectKey(build, (await build.importPublicKeys(createPrivateKey(privateKey)))[0].key, 'public', publicKey);
   expect(await build.importHmacKey(createSecretKey(randomBytes(32)))).toMatchObject({ type: 'hmac', bits: 256 });
   expect((await refusal(build.importHmacKey(createSecretKey(der(publicKey))))).code).toBe('ERR_KEY_UNSUITABLE');

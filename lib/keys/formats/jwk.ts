@@ -8,6 +8,8 @@ import { invalidKey, looseBase64, type Piece, secretMisplaced } from './text';
 
 type Jwk = Readonly<Record<string, unknown>>;
 
+const KEY_TYPES: readonly unknown[] = ['RSA', 'EC', 'OKP', 'oct'];
+const FOR_ENCRYPTION = /^(RSA-OAEP|RSA1_5|ECDH-|X25519|X448)/;
 const RSA_MEMBERS = ['n', 'e', 'd', 'p', 'q', 'dp', 'dq', 'qi'];
 
 function decode(value: unknown, name: string): Uint8Array {
@@ -21,7 +23,7 @@ function decode(value: unknown, name: string): Uint8Array {
 function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
   const member = (name: string): Uint8Array => decode(jwk[name], name);
   const [kty, crv] = [jwk.kty, jwk.crv].map((value) => (typeof value === 'string' ? value : ''));
-  if (!['RSA', 'EC', 'OKP', 'oct'].includes(kty)) {
+  if (!KEY_TYPES.includes(kty)) {
     throw invalidKey(`The JWK's "kty" is "${excerpt(kty, 20)}", and must be exactly "RSA", "EC" or "OKP".`);
   }
   if (kty === 'oct') throw secretMisplaced();
@@ -46,6 +48,14 @@ export function readJwk(jwk: Jwk): Piece[] {
   ];
 }
 
+/** RFC 7517 §4.2 to §4.4, and §5: a set's keys of a type that is not understood are passed over. */
+function isForSignatures(jwk: Jwk | null): jwk is Jwk {
+  const { kty, use, key_ops: operations, alg, crv } = jwk ?? {};
+  const encrypts = [alg, crv].some((name) => typeof name === 'string' && FOR_ENCRYPTION.test(name));
+  const mayVerify = !Array.isArray(operations) || operations.includes('verify') || operations.includes('sign');
+  return KEY_TYPES.includes(kty) && use !== 'enc' && !encrypts && mayVerify;
+}
+
 export function readJwkText(text: string): Piece[] {
   let json: Jwk;
   try {
@@ -55,6 +65,5 @@ export function readJwkText(text: string): Piece[] {
     throw invalidKey('The JWK is not well-formed JSON. Copy it again from its source.');
   }
   if (!Array.isArray(json.keys)) return readJwk(json);
-  const forSigning = (json.keys as (Jwk | null)[]).filter((jwk): jwk is Jwk => !!jwk?.kty && jwk.use !== 'enc');
-  return forSigning.flatMap(readJwk);
+  return (json.keys as (Jwk | null)[]).filter(isForSignatures).flatMap(readJwk);
 }

@@ -19,6 +19,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   ],
   [/BEGIN OPENSSH/, 'This is an OpenSSH key. Convert a copy of it: ssh-keygen -p -m PKCS8 -f COPY'],
   [/^(ssh|ecdsa)-[\w-]+ AAAA|BEGIN SSH2/, 'This is an SSH public key. Convert it: ssh-keygen -e -m PKCS8 -f FILE'],
+  [/^pkcs11:/i, 'This is a PKCS#11 URI. Pass it to createTokenSigner or openToken, from xmlseal/pkcs11.'],
   [/^PuTTY-User-Key/, 'This is a PuTTY key. Export it from PuTTYgen as an OpenSSH key in PEM.'],
   [/^\s*\{/, 'This is JSON, but not a JWK: it has no "kty". Give the key itself.'],
   [/BEGIN PGP/, 'This is OpenPGP, which XML signatures do not use here. Give an X.509 certificate or a PKCS#8 key.'],
