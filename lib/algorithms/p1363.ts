@@ -49,6 +49,15 @@ export function derToP1363(der: Uint8Array, orderLength: number): Uint8Array {
   return join(pair, orderLength) as Uint8Array;
 }
 
+/** Like `derToP1363`, for a verifier: a value that is not strict DER gives undefined. */
+export function fromStrictDer(der: Uint8Array, orderLength: number): Uint8Array | undefined {
+  try {
+    return derToP1363(der, orderLength);
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Converts a DSA or ECDSA signature from r‖s to DER.
  *

@@ -4,6 +4,13 @@ import type { Key } from '../keys/key';
 import { equalBytes } from '../runtime/bytes';
 import { providerFor } from './registry';
 
+/** A SignatureValue as providers take it, or undefined if no signature by the key has its length. */
+export function atFullWidth(value: Uint8Array, { type, bits, orderLength }: Key): Uint8Array | undefined {
+  if (orderLength !== undefined) return widenP1363(value, orderLength);
+  // RFC 8017 §8.1.2, step 1. For PSS, OpenSSL would take a value without its leading zeros.
+  return type !== 'rsa' || value.length === Math.ceil(bits / 8) ? value : undefined;
+}
+
 /**
  * Whether `value`, as XMLDSig writes it, is a signature of `data`.
  *
@@ -22,6 +29,6 @@ export async function isSignatureOf(
     const mac = await provider.sign(algorithm, key, data, {});
     return equalBytes(mac.subarray(0, hmacBits === undefined ? mac.length : hmacBits / 8), value);
   }
-  const signature = key.orderLength === undefined ? value : widenP1363(value, key.orderLength);
+  const signature = atFullWidth(value, key);
   return signature !== undefined && (await provider.verify(algorithm, key, data, signature)) === true;
 }

@@ -1,4 +1,4 @@
-import { derToP1363, p1363ToDer } from '../algorithms/p1363';
+import { fromStrictDer, p1363ToDer } from '../algorithms/p1363';
 import { parametersOf, type SignatureParameters, withParameters } from '../algorithms/parameters';
 import { isP1363Name, requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatures';
 import { invalidArgument, XmlSealError } from '../errors';
@@ -126,7 +126,7 @@ export class Signature {
     return this.#finish('verify', async (message) => {
       const { algorithm, key } = message.binding;
       const given = new Uint8Array(sliceOf(signature, 'signature', offset, length));
-      const value = this.#isDer(message) ? fromDer(given, key) : given;
+      const value = this.#isDer(message) ? fromStrictDer(given, key.orderLength ?? 0) : given;
       return value?.length === signatureLength(algorithm, key) && message.verify(value);
     });
   }
@@ -216,14 +216,6 @@ export class Signature {
 
 /** Java's name for whichever of Ed25519 and Ed448 the key is for. */
 const isAnyEdDsa = (name: string): boolean => String(name).toLowerCase() === 'eddsa';
-
-function fromDer(der: Uint8Array, { orderLength = 0 }: Key): Uint8Array | undefined {
-  try {
-    return derToP1363(der, orderLength);
-  } catch {
-    return undefined;
-  }
-}
 
 function sliceOf(input: unknown, name: string, offset = 0, length?: number): Uint8Array {
   const bytes = asBytes(input);

@@ -79,7 +79,7 @@ export function chooseAlgorithm(
 }
 
 /** The usual algorithm for a key or, if the key is bound to another, that one. */
-export function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
+function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAlgorithm {
   const { type, curve, cryptoKey } = key;
   const bound = cryptoKey && algorithmOfCryptoKey(cryptoKey);
   if (bound) return bound;

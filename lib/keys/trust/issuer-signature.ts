@@ -1,11 +1,11 @@
 // The signatures on certificates and CRLs.
 
 import { type Digest, DIGESTS } from '../../algorithms/digests';
-import { derToP1363 } from '../../algorithms/p1363';
+import { fromStrictDer } from '../../algorithms/p1363';
 import { requireAlgorithm, type SignatureAlgorithm, withPssParameters } from '../../algorithms/signatures';
 import { Asn1 } from '../asn1';
 import { Tag } from '../formats/shape';
-import { KeyOid } from '../formats/spki';
+import { KeyOid, MGF1_OID } from '../formats/spki';
 import type { Key } from '../key';
 import { type Signed, tagged } from '../x509/signed';
 
@@ -16,8 +16,6 @@ export type Verifier = (
   data: Uint8Array,
   value: Uint8Array,
 ) => Promise<boolean>;
-
-const MGF1 = '1.2.840.113549.1.1.8';
 
 const verdicts = new WeakMap<Signed, WeakMap<Key, boolean>>();
 const algorithms = new WeakMap<Signed, SignatureAlgorithm | undefined>();
@@ -32,8 +30,8 @@ function digestOf(identifier: Asn1 | undefined): Digest {
 /** RFC 4055 §3.1. */
 function pssAlgorithm(fields: readonly Asn1[]): SignatureAlgorithm | undefined {
   const [hash, mask, salt, trailer] = [0, 1, 2, 3].map((n) => tagged(fields, Tag.Explicit + n)?.explicit(n));
-  const { oid = MGF1, parameters } = mask?.algorithm() ?? {};
-  if (oid !== MGF1 || (trailer?.count() ?? 1) !== 1) return undefined;
+  const { oid = MGF1_OID, parameters } = mask?.algorithm() ?? {};
+  if (oid !== MGF1_OID || (trailer?.count() ?? 1) !== 1) return undefined;
   return withPssParameters(digestOf(hash), digestOf(parameters), salt?.count() ?? DIGESTS.sha1.length);
 }
 
@@ -53,11 +51,7 @@ export function algorithmOf(signed: Signed): SignatureAlgorithm | undefined {
 }
 
 function valueOf({ signature }: Signed, { orderLength }: Key): Uint8Array | undefined {
-  try {
-    return orderLength === undefined ? signature : derToP1363(signature, orderLength);
-  } catch {
-    return undefined;
-  }
+  return orderLength === undefined ? signature : fromStrictDer(signature, orderLength);
 }
 
 export async function isSignedBy(signed: Signed, key: Key, verify: Verifier): Promise<boolean> {

@@ -1,6 +1,6 @@
 // SAML Bindings §3.4: HTTP-Redirect, in which the signature is over the query and not in the XML.
 
-import { derToP1363, p1363ToDer } from '../../algorithms/p1363';
+import { fromStrictDer, p1363ToDer } from '../../algorithms/p1363';
 import { algorithmByUri, type SignatureAlgorithm } from '../../algorithms/signatures';
 import { unsupported } from '../../dsig/elements';
 import { Policy } from '../../dsig/policy';
@@ -173,9 +173,6 @@ async function findSigner(
 
 /** Senders disagree on whether a DSA or ECDSA value in a query is r‖s or DER. */
 function readings(value: Uint8Array, { orderLength }: Key): Uint8Array[] {
-  try {
-    return orderLength === undefined ? [value] : [derToP1363(value, orderLength), value];
-  } catch {
-    return [value];
-  }
+  const converted = orderLength === undefined ? undefined : fromStrictDer(value, orderLength);
+  return converted ? [converted, value] : [value];
 }

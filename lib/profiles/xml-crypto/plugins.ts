@@ -3,9 +3,9 @@
 import { createPrivateKey, createPublicKey, hash, type KeyLike } from 'node:crypto';
 import { types } from 'node:util';
 import type { Digest } from '../../algorithms/digests';
-import { widenP1363 } from '../../algorithms/p1363';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { Policy } from '../../dsig/policy';
+import { atFullWidth } from '../../engine/check';
 import { providerFor } from '../../engine/registry';
 import type { Signer } from '../../engine/signer';
 import { checkKeyFits } from '../../engine/signing';
@@ -52,7 +52,7 @@ export function signaturePlugin(algorithm: SignatureAlgorithm, allowLegacy: bool
         const publicKey = load(algorithm, key, 'public');
         new Policy({ allowLegacy }).checkKey(publicKey, () => 'The signature');
         const bytes = fromBase64(String(value));
-        const signature = bytes && publicKey.orderLength ? widenP1363(bytes, publicKey.orderLength) : bytes;
+        const signature = bytes && atFullWidth(bytes, publicKey);
         return !!signature && nodeProvider.verify(algorithm, publicKey, utf8Bytes(signedInfo), signature) === true;
       });
     }
