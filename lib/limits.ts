@@ -48,7 +48,12 @@ const DEFAULTS: Limits = Object.freeze({
 });
 
 /** What the node table's fields can hold, whatever the caller allows. */
-const CEILINGS: Partial<Record<string, number>> = { maxDocumentBytes: 1536 * MIB, maxNameLength: 4 * MIB - 1 };
+const CEILINGS: Partial<Record<string, number>> = {
+  maxDocumentBytes: 1536 * MIB,
+  maxNameLength: 4 * MIB - 1,
+  maxAttributes: 1e6,
+  maxNamespaces: 1e6,
+};
 
 export function resolveLimits(given: Partial<Limits> | undefined): Limits {
   if (given === undefined) return DEFAULTS;

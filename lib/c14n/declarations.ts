@@ -56,12 +56,14 @@ export class Declarations {
     }
     if (isOutput && this.isExclusive) this.needVisiblyUsed(element, row, depth);
     if (pending.length === 0) return;
-    if (pending.length > 1) pending.sort((a, b) => tree.namespaces.comparePrefixes(b, a));
-    for (let binding = pending.pop(); binding !== undefined; binding = pending.pop()) {
-      const { writtenStart, writtenEnd } = tree.namespaces.bindings[binding];
-      if (writtenEnd > 0) output.span(writtenStart, writtenEnd);
-      else output.text(this.textOf(binding));
-    }
+    if (pending.length === 1) this.writeOne(output, pending.pop() ?? Bound.None);
+    else for (const binding of tree.namespaces.sortByPrefix(pending.splice(0))) this.writeOne(output, binding);
+  }
+
+  private writeOne(output: Output, binding: number): void {
+    const { writtenStart, writtenEnd } = this.tree.namespaces.bindings[binding];
+    if (writtenEnd > 0) output.span(writtenStart, writtenEnd);
+    else output.text(this.textOf(binding));
   }
 
   private needInclusive(

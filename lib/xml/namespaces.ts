@@ -1,5 +1,6 @@
 import { utf8Text } from '../runtime/platform';
 import { compareCodePoints } from './chars';
+import { sortByText } from './sort';
 import { TextMap } from './text-map';
 import { UriOrder } from './uri-order';
 
@@ -133,8 +134,8 @@ export class Namespaces {
     return one.rank - other.rank;
   }
 
-  /** Orders two bindings by prefix. */
-  comparePrefixes(a: number, b: number): number {
-    return compareCodePoints(this.bindings[a].prefix.name, this.bindings[b].prefix.name);
+  sortByPrefix(bindings: number[]): number[] {
+    const nameOf = (binding: number): string => this.bindings[binding].prefix.name;
+    return sortByText(bindings, nameOf, (a, b) => compareCodePoints(nameOf(a), nameOf(b)));
   }
 }

@@ -1,10 +1,11 @@
-import { isDeclaration, Scope, sortAttributes } from './attributes';
+import { sortAttributes } from './attribute-order';
 import { Byte, Class, classEnd, ncNameEnd, skipSpace } from './chars';
 import type { Dtd } from './dtd/dtd';
 import type { Faults } from './faults';
 import { isAllowed } from './literals';
 import { Bound } from './namespaces';
 import { NOT_A_CHARACTER, referenceValue } from './references';
+import { isDeclaration, Scope } from './scope';
 import { Field, Flag, Kind, Row } from './table';
 import type { Tree } from './tree';
 

@@ -1,5 +1,5 @@
 import { canonicalize } from '../../lib';
-import { awkwardDocument, damaged } from '../support/documents';
+import { awkwardDocument, damaged, seeded } from '../support/documents';
 import { describeWith, xmllint } from '../support/needs';
 import { mustRun, run, scratchFolder } from '../support/run';
 
@@ -42,5 +42,21 @@ describeWith([xmllint], 'against xmllint', () => {
       const isMalformed = refused.has(seed) || xml.includes('\0') || /^<\?xml version=.1\.['"]/.test(xml);
       expect({ xml, code }).toEqual({ xml, code: isMalformed ? expect.stringMatching(/^ERR_XML_/) : undefined });
     });
+  });
+});
+
+describeWith([xmllint], 'against xmllint, hundreds of attributes and namespaces on an element', () => {
+  test.each([0, 1, 2, 3, 4, 5])('are put in the same order, seed %i', (seed) => {
+    const { below, pick, some } = seeded(seed);
+    const letters = ['a', 'b', 'Z', '_', 'ÿ', 'Ā', '東', '\ufb01', '\u{10400}'];
+    const names = (start) => [...new Set(seeds(200).map(() => `${start}${some(6, () => pick(letters))}`))];
+    const prefixes = names('p');
+    const declarations = prefixes.map((prefix) => ` xmlns:${prefix}="urn:${below(3) ? below(90) : below(1e6)}"`);
+    const attributes = names('name').map((name) => ` ${pick(['', `${prefixes[0]}:`, `${pick(prefixes)}:`])}${name}=""`);
+    const xml = `<a${attributes.join('')}${declarations.join('')}/>`;
+    for (const method of ['c14n', 'exc-c14n']) {
+      const expected = mustRun('xmllint', [`--${method}`, '-'], { input: xml }).stdout;
+      expect(Buffer.from(canonicalize(xml, { method })).toString()).toBe(expected);
+    }
   });
 });

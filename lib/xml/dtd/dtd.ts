@@ -1,5 +1,5 @@
 import { utf8Bytes } from '../../runtime/platform';
-import { isDeclaration } from '../attributes';
+import { isDeclaration } from '../scope';
 import { Byte } from '../chars';
 import { escapeCanonicalValue } from '../escape';
 import type { Faults } from '../faults';

@@ -1,15 +1,13 @@
-// What happens to a start tag's attributes once the whole tag is read: namespaces, order and uniqueness.
+// Namespace declarations, and which of them are in scope.
 
 import { excerpt } from '../errors';
-import { Byte, compareSpans, hasText } from './chars';
+import { Byte, hasText } from './chars';
 import type { Faults } from './faults';
 import { Bound, type Prefix, XML_NAMESPACE, XMLNS_NAMESPACE } from './namespaces';
-import { Field, Flag, Kind, Row } from './table';
+import { Field, Flag } from './table';
 import type { Tree } from './tree';
 
 const XMLNS_LENGTH = 5;
-/** Up to this many rows, an insertion sort in place is the quickest. */
-const FEW = 12;
 
 /** Whether the name at `start` is `xmlns` or has that prefix. */
 export function isDeclaration(bytes: Uint8Array, start: number, end: number): boolean {
@@ -85,70 +83,4 @@ export class Scope {
     const name = excerpt(prefix.name);
     return this.faults.malformed(pos, `the prefix ${name} is not declared; an enclosing element needs xmlns:${name}`);
   }
-}
-
-/**
- * C14N §2.2: declarations come first, by prefix. Attributes sort by namespace URI, then local name, in code point
- * order, which is UTF-8 byte order. Two rows that compare equal are the same attribute twice.
- */
-export function compareAttributes(tree: Tree, a: number, b: number): number {
-  const { table } = tree;
-  const kinds = (table[a] & Kind.Mask) - (table[b] & Kind.Mask);
-  if (kinds !== 0) return kinds;
-  let aStart = table[a + Field.Start];
-  let bStart = table[b + Field.Start];
-  const aEnd = aStart + (table[a] >>> Flag.NameShift);
-  const bEnd = bStart + (table[b] >>> Flag.NameShift);
-  if (table[a + Field.Binding] !== table[b + Field.Binding] && (table[a] & Kind.Mask) === Kind.Attribute) {
-    const uris = tree.namespaces.compareUris(table[a + Field.Binding], table[b + Field.Binding]);
-    if (uris !== 0) return uris;
-    aStart += tree.binding(a).localOffset;
-    bStart += tree.binding(b).localOffset;
-  }
-  return compareSpans(tree.bytes, aStart, aEnd, bStart, bEnd);
-}
-
-/** Sorts the last rows of the table, from `first` on, and refuses duplicates. Returns whether any row moved. */
-export function sortAttributes(tree: Tree, first: number, faults: Faults): boolean {
-  const { table, size } = tree;
-  let moved = size - first > FEW * Row.Small && sortMany(tree, first);
-  for (let next = first + Row.Small; next < size; next += Row.Small) {
-    let row = next;
-    for (; row > first; row -= Row.Small) {
-      const order = compareAttributes(tree, row - Row.Small, next);
-      if (order < 0) break;
-      if (order === 0) throw duplicate(tree, next, faults);
-    }
-    if (row === next) continue;
-    moveBack(table, next, row);
-    moved = true;
-  }
-  return moved;
-}
-
-/** Moves a row to an earlier place, and those between one on. */
-function moveBack(table: Int32Array, from: number, to: number): void {
-  const info = table[from + Field.Info];
-  const start = table[from + Field.Start];
-  const end = table[from + Field.End];
-  const binding = table[from + Field.Binding];
-  for (let field = from - 1; field >= to; field--) table[field + Row.Small] = table[field];
-  table[to + Field.Info] = info;
-  table[to + Field.Start] = start;
-  table[to + Field.End] = end;
-  table[to + Field.Binding] = binding;
-}
-
-function sortMany(tree: Tree, first: number): boolean {
-  const rows = Array.from({ length: (tree.size - first) / Row.Small }, (_, index) => first + index * Row.Small);
-  rows.sort((a, b) => compareAttributes(tree, a, b));
-  const unsorted = tree.table.slice(first, tree.size);
-  for (let i = 0; i < unsorted.length; i++) {
-    tree.table[first + i] = unsorted[rows[Math.floor(i / Row.Small)] - first + (i % Row.Small)];
-  }
-  return rows.some((row, index) => row !== first + index * Row.Small);
-}
-
-function duplicate(tree: Tree, row: number, faults: Faults): Error {
-  return faults.malformed(tree.nameStart(row), `the attribute ${excerpt(tree.name(row))} appears twice on one element`);
 }
