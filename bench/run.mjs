@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.mjs';
+import { benchHostile } from './hostile.mjs';
 import { benchMemory, benchStartup, benchStream } from './process.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSign } from './sign.mjs';
@@ -22,10 +23,12 @@ const PARTS = {
   memory: benchMemory,
   scaling: benchScaling,
   stream: benchStream,
+  hostile: benchHostile,
 };
 
-// Streaming needs 2 GB of disk, so it runs only when named.
-const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS).filter((name) => name !== 'stream');
+// Streaming needs 2 GB of disk and the hostile shapes take minutes, so they run only when named.
+const chosen =
+  positionals.length > 0 ? positionals : Object.keys(PARTS).filter((name) => name !== 'stream' && name !== 'hostile');
 if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`Choose from ${Object.keys(PARTS).join(', ')}.`);
   process.exit(2);
