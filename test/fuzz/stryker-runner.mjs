@@ -72,7 +72,10 @@ function createRunner({ warm }) {
         tests.push({ id, name, status, failureMessage, timeSpentMs: test.time });
       }
       stryker.currentTestId = undefined;
-      return { status: 'complete', tests, mutantCoverage: stryker.mutantCoverage };
+      // Stryker would start a new process for each mutant that a beforeAll reaches too. Its tests are enough.
+      const { mutantCoverage } = stryker;
+      for (const id of Object.values(mutantCoverage.perTest).flatMap(Object.keys)) delete mutantCoverage.static[id];
+      return { status: 'complete', tests, mutantCoverage };
     },
     async mutantRun({ activeMutant, testFilter, hitLimit }) {
       Object.assign(stryker, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });

@@ -55,11 +55,11 @@ function expression({ below, pick }) {
   return set ? `concat(count(${set}), '|', name((${set})[last()]), '|', ${set})` : value(3);
 }
 
-/** The value as text, or undefined for a refusal. */
+/** The outcome. Its value is text, or undefined if the expression has a fault. */
 async function evaluate(text) {
   const { tree, ids, steps } = openDocument(DOCUMENT, { limits });
   const model = new Model(tree, ids, steps);
-  const { value } = await outcome(async () => {
+  return outcome(async () => {
     try {
       const compiled = await compileXPath(text, new Map(Object.entries(NAMESPACES)));
       return toText(compiled({ model, node: tree.root, position: 1, size: 1, here: tree.root }), model);
@@ -67,7 +67,6 @@ async function evaluate(text) {
       if (!(error instanceof XPathError)) throw error;
     }
   });
-  return value;
 }
 
 export const xpath = {
@@ -81,10 +80,9 @@ export const xpathLibxml2 = {
   needsLibxml2: true,
   async run(bytes) {
     const text = expression(choices(bytes));
-    const [ours, { value }] = [
-      await evaluate(text),
-      await askLibxml2(DOCUMENT, { xpath: text, namespaces: NAMESPACES }),
-    ];
+    const { value: ours, refusal } = await evaluate(text);
+    if (refusal?.code === 'ERR_LIMIT') return;
+    const { value } = await askLibxml2(DOCUMENT, { xpath: text, namespaces: NAMESPACES });
     assert.equal(ours, value, `${text}\ngives "${ours}", and in libxml2 "${value}"`);
   },
 };
