@@ -135,3 +135,19 @@ describeWith([java], "Java's Manifest", () => {
     expect(await listed(xml)).toEqual([['a.txt', 'first']]);
   });
 });
+
+// XMLDSig §6.6.4 defines the transform by the Signature that holds it.
+test('refuses the enveloped-signature transform in a Manifest that is in no Signature', async () => {
+  const loose = manifest('m', reference('', '<a></a>', { steps: transforms('enveloped-signature') }));
+  const xml = await sign(`<w><a>${loose}</a></w>`, {
+    signer: await createSigner(privateKey),
+    references: [{ uri: '#m' }],
+  });
+  expect((await refusal(check(xml))).code).toBe('ERR_TRANSFORM_FAILED');
+});
+
+test.each([null, 'urn:t', { 'urn:t': 5 }])('transforms: %j is a wrong option, and no verdict', async (given) => {
+  const references = [{ uri: '#m', transforms: ['urn:t'] }];
+  const options = { signer: await createSigner(privateKey), references, transforms: given };
+  expect((await refusal(sign('<a><b Id="m"/></a>', options))).code).toBe('ERR_INVALID_ARGUMENT');
+});

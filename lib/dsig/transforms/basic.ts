@@ -1,5 +1,6 @@
 // XMLDSig §6.6: the transforms that need no XPath, and the caller's own.
 
+import { DSIG } from '../../algorithms/uris';
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { C14N } from '../../c14n/method';
 import { forEachRow, type Selection, subtree, without } from '../../c14n/selection';
@@ -24,6 +25,9 @@ export const envelopedSignature: Transform = (data, step) => {
       step,
       "the enveloped-signature transform only applies to nodes of the signature's own document",
     );
+  }
+  if (!step.context.tree.is(step.reference.signature, DSIG, 'Signature')) {
+    throw transformFailed(step, 'the enveloped-signature transform stands in no Signature');
   }
   return {
     selection: without(data.selection, [step.reference.signature]),

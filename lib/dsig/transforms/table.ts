@@ -1,5 +1,6 @@
 import { DSIG } from '../../algorithms/uris';
 import { CANONICALIZATION_METHODS, shortName } from '../../c14n/method';
+import { invalidArgument } from '../../errors';
 import type { DocumentOptions } from '../context';
 import { unsupported } from '../elements';
 import { base64, canonicalization, custom, envelopedSignature } from './basic';
@@ -30,6 +31,13 @@ export function transformName(uri: string): string {
 export function requireTransform(uri: string, { transforms = {} }: DocumentOptions): Transform {
   const builtIn = TRANSFORMS.find((row) => row[0] === uri);
   if (builtIn) return builtIn[1];
+  if (
+    typeof transforms !== 'object' ||
+    !transforms ||
+    Object.values(transforms).some((value) => typeof value !== 'function')
+  ) {
+    throw invalidArgument('transforms must be an object from Algorithm URIs to functions.');
+  }
   if (Object.hasOwn(transforms, uri)) return custom(transforms[uri]);
   throw unsupported(
     'The transform',

@@ -28,15 +28,20 @@ export function xpathElement(tree: Tree, transform: number): number {
 }
 
 /** Recognizes the usual expressions, which leave out every Signature or their own, and need no evaluating. */
-export function signaturesLeftOut(tree: Tree, xpath: number): 'all' | 'own' | undefined {
-  const expression = textOf(tree, xpath)
+export function usualExpression(text: string): { leftOut: 'all' | 'own'; prefix: string } | undefined {
+  const expression = text
     .split(/([()|>/[\]])/)
     .map(trimSpace)
     .join('');
   const all = NO_SIGNATURE.exec(expression);
   const prefix = (all ?? NOT_THIS_SIGNATURE.exec(expression))?.[1];
-  if (prefix === undefined || tree.namespacesAt(xpath).get(prefix) !== DSIG) return undefined;
-  return all ? 'all' : 'own';
+  return prefix === undefined ? undefined : { leftOut: all ? 'all' : 'own', prefix };
+}
+
+/** What an XPath element leaves out, if it holds one of the usual expressions. */
+export function signaturesLeftOut(tree: Tree, xpath: number): 'all' | 'own' | undefined {
+  const usual = usualExpression(textOf(tree, xpath));
+  return usual && tree.namespacesAt(xpath).get(usual.prefix) === DSIG ? usual.leftOut : undefined;
 }
 
 /** Compiles the expression in `element`, and hands `use` a function that evaluates it at a node of `nodes`. */
@@ -103,7 +108,7 @@ export const xpathFilter: Transform = async (data, step) => {
   const { selection } = nodes;
   const leftOut = signaturesLeftOut(tree, element);
   if (leftOut === 'all') return { ...nodes, selection: without(selection, selection.tree.watched) };
-  if (leftOut === 'own' && selection.tree === tree)
+  if (leftOut === 'own' && selection.tree === tree && tree.is(step.reference.signature, DSIG, 'Signature'))
     return { ...nodes, selection: without(selection, [step.reference.signature]) };
   const model = modelOf(nodes, step);
   return withExpression({ element, text: textOf(tree, element) }, model, step, (evaluate) => ({
