@@ -4,27 +4,37 @@ import type { Context } from '../../dsig/context';
 import { isSameDocument, parseTarget } from '../../dsig/dereference';
 import { base64Of } from '../../dsig/elements';
 import { readSignatureMethod } from '../../dsig/methods';
-import type { SignOptions } from '../../dsig/sign/options';
-import { nameReferences } from '../../dsig/sign/plan';
+import type { SignOptions, TransformOptions } from '../../dsig/sign/options';
+import { findSpot, nameReferences } from '../../dsig/sign/plan';
 import type { Supersedes } from '../../dsig/sign/prepare';
 import { canonicalSignedInfo } from '../../dsig/signed-info';
 import { readReferences, readSignature, readSignatureValue, type SignatureSyntax } from '../../dsig/syntax';
+import { usualExpression } from '../../dsig/transforms/xpath';
 import { DSIG } from '../../algorithms/uris';
 import { isSignatureOf } from '../../engine/check';
 import type { Signer } from '../../engine/signer';
 import { publicHalf } from '../../engine/signing';
 import { isVerdict } from '../../errors';
 import { equalBytes } from '../../runtime/bytes';
+import { trimSpace } from '../../xml/chars';
+
+/** A reference's URI, and for each of its transforms the text of any expressions in it. */
+type Target = readonly [uri: string | undefined, expressions: readonly string[]];
 
 export function supersededBy(options: SignOptions): Supersedes {
   return async (context, element) => {
     const { tree, parsing } = context;
     if (element === tree.root || (options.form ?? 'enveloped') !== 'enveloped') return false;
-    const planned = await nameReferences(context, options.references ?? [{ uri: '' }]);
+    // A countersignature would go with it.
+    if (tree.watched.some((other) => other !== element && tree.contains(element, other))) return false;
+    const { references } = await nameReferences(context, options.references ?? [{ uri: '' }]);
+    const planned = references.map(({ uri, transforms = [] }): Target => [uri, [transforms].flat().map(expressionsOf)]);
     try {
       const syntax = readSignature(tree, element, parsing.limits);
       const old = readReferences(tree, syntax, parsing.limits);
-      if (targetsOf(context, old) !== targetsOf(context, planned.references)) return false;
+      const signed = old.map(({ uri, transforms }): Target => [uri, transforms.map((step) => tree.text(step.element))]);
+      if (targetsOf(context, signed) !== targetsOf(context, planned)) return false;
+      if (await isOfEnclosedDocument(context, element, signed, options)) return false;
       return namesCertificateOf(context, syntax, options.signer) || (await isMadeBy(context, syntax, options.signer));
     } catch (error) {
       if (isVerdict(error)) return false;
@@ -34,13 +44,37 @@ export function supersededBy(options: SignOptions): Supersedes {
 }
 
 /** The same for two lists of references to the same things. The root by ID counts as the document. */
-function targetsOf({ tree, ids }: Context, references: readonly { uri: string | undefined }[]): string {
-  const targets = references.map(({ uri }) => {
+function targetsOf({ tree, ids }: Context, references: readonly Target[]): string {
+  const targets = references.map(([uri, expressions]) => {
     const target = isSameDocument(uri) ? parseTarget(uri) : undefined;
-    if (!target) return uri;
-    return target.id === undefined || ids.find(target.id) === tree.root ? '' : `#${target.id}`;
+    const name = !target ? uri : target.id === undefined || ids.find(target.id) === tree.root ? '' : `#${target.id}`;
+    return JSON.stringify([name, expressions.map(trimSpace).filter((text) => text !== '' && !usualExpression(text))]);
   });
-  return JSON.stringify([...new Set(targets)].sort());
+  return [...new Set(targets)].sort().join();
+}
+
+/** The text that a transform will hold once it is written. Laying out refuses one that is not of its type. */
+function expressionsOf(transform: TransformOptions): string {
+  if (typeof transform !== 'object' || transform === null) return '';
+  if ('xpath' in transform) return String(transform.xpath);
+  if ('filters' in transform)
+    return [transform.filters]
+      .flat()
+      .map((step) => step?.xpath)
+      .join('');
+  return String(transform.xml ?? '').replace(/<[^<>]*>/g, '');
+}
+
+/** URI="" deep in a file may mean a signed document that was put there, and not the file. */
+async function isOfEnclosedDocument(
+  context: Context,
+  element: number,
+  signed: readonly Target[],
+  { placement }: SignOptions,
+): Promise<boolean> {
+  const parent = context.tree.parent(element);
+  const namesDocument = signed.some(([uri]) => isSameDocument(uri) && parseTarget(uri)?.id === undefined);
+  return namesDocument && parent !== context.tree.root && parent !== (await findSpot(context, placement)).parent;
 }
 
 /** This still shows after an editor has indented the Signature, which breaks its value. */
