@@ -12,7 +12,7 @@ import { checkReference, checkReferences, type ReferenceCheck } from '../referen
 import type { VerifiedSignature } from '../result';
 import { type Authenticated, canonicalSignedInfo, checkSignedInfo } from '../signed-info';
 import { readSignature } from '../syntax';
-import { TrustedKeys } from '../trusted-keys';
+import { type TrustedKey, TrustedKeys } from '../trusted-keys';
 import type { VerifyOptions } from '../verify';
 import { dotnetSignedInfo, octetsWithInherited, usualDonors } from './inheritance';
 import { allReadings } from './readings';
@@ -60,6 +60,24 @@ const checkEitherDigest: ReferenceCheck = async (context, reference, policy) => 
   }
 };
 
+/** Checks the SignedInfo of the signature at `index`, in any of its forms. */
+function authenticate(reading: Context, index: number, keys: TrustedKeys, policy: Policy): Promise<Authenticated> {
+  const element = reading.tree.watched[index];
+  return firstMatch(signedInfoForms(reading, element), (form) => checkSignedInfo(reading, element, keys, policy, form));
+}
+
+/** The trusted key under which a signature's SignedInfo holds, in any reading. */
+export async function dotnetSigner(
+  context: Context,
+  options: VerifyOptions,
+  policy: Policy,
+  element: number,
+): Promise<TrustedKey> {
+  const keys = await TrustedKeys.load(options);
+  const index = context.tree.watched.indexOf(element);
+  return (await firstMatch(allReadings(context), (reading) => authenticate(reading, index, keys, policy))).signer;
+}
+
 export async function verifyLikeDotnet(
   context: Context,
   options: VerifyOptions,
@@ -68,12 +86,6 @@ export async function verifyLikeDotnet(
 ): Promise<VerifiedSignature[]> {
   const keys = await TrustedKeys.load(options);
   const readings = allReadings(context);
-  const authenticate = (reading: Context, index: number): Promise<Authenticated> => {
-    const element = reading.tree.watched[index];
-    return firstMatch(signedInfoForms(reading, element), (form) =>
-      checkSignedInfo(reading, element, keys, policy, form),
-    );
-  };
   const found = [];
   for (const element of elements ?? (await chooseSignatures(context, options.signature))) {
     const index = context.tree.watched.indexOf(element);
@@ -81,14 +93,14 @@ export async function verifyLikeDotnet(
       await firstMatch(readings, async (reading) => ({
         index,
         reading,
-        signature: await authenticate(reading, index),
+        signature: await authenticate(reading, index, keys, policy),
       })),
     );
   }
   const signatures = [];
   for (const { index, reading: first, signature } of found) {
     const attempt = async (reading: Context): Promise<VerifiedSignature> => {
-      const authenticated = reading === first ? signature : await authenticate(reading, index);
+      const authenticated = reading === first ? signature : await authenticate(reading, index, keys, policy);
       return checkReferences(reading, authenticated, policy, options, checkEitherDigest);
     };
     signatures.push(await firstMatch(startingAt(first, readings), attempt));

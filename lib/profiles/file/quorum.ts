@@ -7,9 +7,25 @@ import { Policy } from '../../dsig/policy';
 import type { ReferenceDetails, Verified } from '../../dsig/result';
 import type { Write } from '../../dsig/stream/source';
 import { authenticate } from '../../dsig/verify';
-import { toHex } from '../../runtime/bytes';
 import { invalidArgument, isVerdict, XmlSealError } from '../../errors';
+import { isSameKey } from '../../keys/chain';
+import type { Key } from '../../keys/key';
 import type { ReadSignedFileOptions, Verifier } from './verify';
+
+/** A result names the option that matched, which may hold several keys. This gives the very key. */
+async function keyOf(context: Context, options: ReadSignedFileOptions, element: number): Promise<Key> {
+  const policy = new Policy(options);
+  if (options.compatibility !== 'dotnet')
+    return (await authenticate(context, options, policy, [element]))[0].signer.key;
+  const { dotnetSigner } = await import('../../dsig/dotnet/verify');
+  return (await dotnetSigner(context, options, policy, element)).key;
+}
+
+/** Keys that show no public half, as the HMAC secret does not, cannot be told apart and count as one. */
+async function isAmong(key: Key, others: Iterable<Key>): Promise<boolean> {
+  for (const other of others) if ((!key.spki && !other.spki) || (await isSameKey(key, other))) return true;
+  return false;
+}
 
 export async function verifyQuorum<Reference extends ReferenceDetails>(
   context: Context,
@@ -21,16 +37,16 @@ export async function verifyQuorum<Reference extends ReferenceDetails>(
   if (!Number.isInteger(minSigners) || minSigners < 1)
     throw invalidArgument('minSigners must be a whole number from 1.');
   /** By the hash of the content, and then by key. */
-  const groups = new Map<string, Map<string, Verified<Reference>>>();
+  const groups = new Map<string, Map<Key, Verified<Reference>>>();
   const failures = [];
   for (const element of await chooseSignatures(context, signature)) {
     const hash = createHash('sha256');
     try {
       const verified = await verifier([element], async (bytes) => void hash.update(bytes));
-      const [{ signer }] = await authenticate(context, options, new Policy(options), [element]);
-      const key = signer.key.spki ? toHex(signer.key.spki) : 'the HMAC secret';
+      const key = await keyOf(context, options, element);
       const content = hash.digest('hex');
-      groups.set(content, (groups.get(content) ?? new Map<string, Verified<Reference>>()).set(key, verified));
+      const group = groups.get(content) ?? new Map<Key, Verified<Reference>>();
+      if (!(await isAmong(key, group.keys()))) groups.set(content, group.set(key, verified));
     } catch (error) {
       if (!isVerdict(error)) throw error;
       failures.push(error.message);
