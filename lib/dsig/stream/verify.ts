@@ -16,8 +16,8 @@ import { readReferences, type ReferenceSyntax } from '../syntax';
 import { authenticate, conclude, type VerifyOptions } from '../verify';
 import { digestExternal, digestXml } from './digest';
 import { recipeOf } from './recipe';
-import { readSkeleton, selectorIds } from './skeleton';
-import { NeedsMemory, type Source, unchanging, type Write } from './source';
+import { readSkeleton, selectorIds, streamedWindows } from './skeleton';
+import { changedWhileRead, NeedsMemory, type Source, unchanging, type Write } from './source';
 
 /** A document to verify. */
 export interface Streamed {
@@ -95,15 +95,23 @@ async function planCheck(
   const { uri } = reference;
   const digest = acceptedDigest(tree, reference, policy);
   const isOwn = isSameDocument(uri);
-  if (isOwn ? !source : !external.has(uri)) {
+  const data = isOwn ? source : external.get(uri);
+  if (!data) {
     const content = await checkReference(context, reference, policy);
     return { reference, digest, content, details: referenceDetails(tree, reference, digest, content.coversDocument) };
   }
   if (isOwn && tree.watched[0] === tree.root) throw new NeedsMemory('an enveloping signature');
   if (isOwn || reference.transforms.length > 0) recipeOf(context, reference);
+  if (!isOwn && reference.transforms.length > 0) await checkProlog(data, context);
   const id = isOwn ? parseTarget(uri)?.id : undefined;
   const coversDocument = isOwn && (id === undefined || ids.find(id) === tree.root);
   return { reference, digest, details: referenceDetails(tree, reference, digest, coversDocument) };
+}
+
+/** An internal subset needs memory, and that must show before any content is written. */
+async function checkProlog(data: Source, { parsing }: Context): Promise<void> {
+  if (!parsing.allowDtd) return;
+  for await (const { tree } of streamedWindows(data, parsing)) if (tree.root !== 0) return;
 }
 
 async function runChecks(
@@ -129,11 +137,10 @@ async function runChecks(
     const data = external.get(reference.uri);
     if (content) await writeOf(check)?.(content.bytes);
     else if (!isSameDocument(reference.uri) && data) {
-      checkDigestValue(
-        tree,
-        reference,
-        await digestExternal(data, context, reference, { digest, write: writeOf(check) }),
-      );
+      const value = await digestExternal(data, context, reference, { digest, write: writeOf(check) }).catch((error) => {
+        throw error instanceof NeedsMemory ? changedWhileRead(data.name) : error;
+      });
+      checkDigestValue(tree, reference, value);
     }
   }
 }
