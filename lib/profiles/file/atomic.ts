@@ -1,8 +1,8 @@
 // Writes a file so that it is, at every moment, either the old one whole or the new one whole.
 
 import { randomBytes } from 'node:crypto';
-import type { Stats } from 'node:fs';
-import { type FileHandle, link, open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { linkSync, renameSync, type Stats } from 'node:fs';
+import { type FileHandle, open, readlink, realpath, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Write } from '../../dsig/stream/source';
 import { checkAborted } from '../../errors';
@@ -14,6 +14,8 @@ export interface AtomicOptions {
   /** Refuse to replace a file. */
   readonly exclusive?: boolean;
   readonly signal?: AbortSignal;
+  /** May throw to keep the old file. Nothing else in this process runs between it and the replacing. */
+  readonly lastCheck?: () => void;
 }
 
 const MAX_LINKS = 40;
@@ -62,7 +64,8 @@ export async function writeAtomically<T>(
     await file.sync();
     await file.close();
     checkAborted(options.signal);
-    await (options.exclusive ? link(temporary, target) : rename(temporary, target));
+    options.lastCheck?.();
+    (options.exclusive ? linkSync : renameSync)(temporary, target);
     await syncFolder(dirname(target));
     return result;
   } catch (error) {

@@ -1,6 +1,6 @@
 // A file to read: whole if it is small, and in chunks if it is not.
 
-import { close, createReadStream, fstat, open, read, type Stats, stat } from 'node:fs';
+import { close, createReadStream, fstat, open, read, type Stats, stat, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { changedWhileRead, NeedsMemory, type Source } from '../../dsig/stream/source';
@@ -34,7 +34,7 @@ export interface Input extends Source {
   /** Whether `path` names this very file. */
   isAt(path: string): Promise<boolean>;
   /** Refuses if the path no longer names the file as it was opened. */
-  checkUntouched(): Promise<void>;
+  checkUntouched(): void;
   close(): Promise<void>;
 }
 
@@ -44,16 +44,30 @@ const CHUNK = 256 * 1024;
 
 const readAt = promisify(read);
 const statOf = (path: string): Promise<Stats | undefined> => promisify(stat)(path).catch(() => undefined);
+const isSame = (a: Stats, b: Stats | undefined): boolean => a.ino === b?.ino && a.dev === b.dev;
+
+/** Whether two paths lead to one regular file. */
+export async function isSameFile(a: string, b: string): Promise<boolean> {
+  const stats = await statOf(a);
+  return stats?.isFile() === true && isSame(stats, await statOf(b));
+}
 
 export function pathOf(path: string | URL, name = 'The path'): string {
-  if (typeof path === 'string' && path !== '') return path;
-  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  try {
+    const text = typeof path === 'string' ? path : fileURLToPath(path);
+    if (text !== '' && !text.includes('\0')) return text;
+  } catch {
+    // It is no URL, or not that of a file on this system.
+  }
   throw invalidArgument(`${name} must be the name of a file, or a file: URL.`);
 }
 
 /** Opens a file. A pipe or device, which can be read only once, is taken in first. */
 export async function openInput(path: string, options: ReadOptions): Promise<Input> {
   checkAborted(options.signal);
+  if (options.onProgress !== undefined && typeof options.onProgress !== 'function') {
+    throw invalidArgument('onProgress must be a function.');
+  }
   let descriptor;
   try {
     descriptor = await promisify(open)(path, 'r');
@@ -127,12 +141,11 @@ export class FileInput implements Input {
   }
 
   async isAt(path: string): Promise<boolean> {
-    const other = await statOf(path);
-    return other?.ino === this.stats.ino && other.dev === this.stats.dev;
+    return isSame(this.stats, await statOf(path));
   }
 
-  async checkUntouched(): Promise<void> {
-    const now = await statOf(this.path);
+  checkUntouched(): void {
+    const now = statSync(this.path, { throwIfNoEntry: false });
     const { ino, size, mtimeMs } = this.stats;
     if (now?.ino !== ino || now.size !== size || now.mtimeMs !== mtimeMs) throw changedWhileRead(this.name);
   }

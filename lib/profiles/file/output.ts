@@ -1,7 +1,7 @@
 // Where a result goes. It arrives there only once the work has succeeded.
 
 import type { Write } from '../../dsig/stream/source';
-import { isSpecial, writeAtomically, writeSpecial } from './atomic';
+import { type AtomicOptions, isSpecial, writeAtomically, writeSpecial } from './atomic';
 import { withInput } from './input';
 import { spool } from './spool';
 
@@ -12,10 +12,10 @@ export type Destination = string | Write;
 export async function deliver<T>(
   destination: Destination,
   fill: (write: Write) => Promise<T>,
-  signal?: AbortSignal,
+  { signal, lastCheck }: Pick<AtomicOptions, 'signal' | 'lastCheck'>,
 ): Promise<T> {
   if (typeof destination === 'string' && !(await isSpecial(destination)))
-    return writeAtomically(destination, fill, { signal });
+    return writeAtomically(destination, fill, { signal, lastCheck });
   let result!: T;
   const spooled = spool('the output', { signal }, async (write) => void (result = await fill(write)));
   await withInput(spooled, async (input) => {

@@ -43,13 +43,14 @@ export async function signInput(
   const options =
     isDetached && path !== undefined ? { ...given, uri: given.uri ?? encodeURIComponent(basename(path)) } : given;
   const supersedes = supersededBy(options);
-  const fill = async (write: Write): Promise<void> => {
-    await streamedOrWhole(
+  const fill = (write: Write): Promise<void> =>
+    streamedOrWhole(
       input,
       async () => (await import('../../dsig/stream/sign')).signStreamed(input, options, write, supersedes),
       async (bytes) => write((await signPrepared(await prepare(bytes, options, supersedes), options)) as Uint8Array),
     );
-    if (replacesInput) await input.checkUntouched();
-  };
-  return deliver(output, fill, options?.signal);
+  return deliver(output, fill, {
+    signal: options?.signal,
+    lastCheck: replacesInput ? () => input.checkUntouched() : undefined,
+  });
 }

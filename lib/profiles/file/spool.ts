@@ -46,7 +46,6 @@ export async function spool(name: string, options: ReadOptions, fill: (write: Wr
 }
 
 function heldInput(name: string, bytes: Uint8Array): Input {
-  const nothing = async (): Promise<void> => {};
   async function* chunks(): AsyncGenerator<Uint8Array> {
     yield bytes;
   }
@@ -57,8 +56,8 @@ function heldInput(name: string, bytes: Uint8Array): Input {
     chunks,
     whole: async () => bytes,
     isAt: async () => false,
-    checkUntouched: nothing,
-    close: nothing,
+    checkUntouched: () => {},
+    close: async () => {},
   };
 }
 

@@ -25,6 +25,7 @@ export interface UnsignFileOptions extends Omit<DocumentOptions, 'resolve' | 'tr
  * ```
  */
 export async function unsignFile(path: string | URL, options: UnsignFileOptions = {}): Promise<void> {
+  options ??= {};
   const file = pathOf(path);
   const output = options.output === undefined ? file : pathOf(options.output, 'output');
   return withInput(openInput(file, options), (input) => unsignInput(input, options, output));
@@ -43,15 +44,16 @@ export async function unsignInput(input: Input, options: UnsignFileOptions, outp
     const draft = Draft.parse(bytes, parsing);
     await write(draft.write(await removals(createContext(draft.tree, options, parsing), options)) as Uint8Array);
   };
-  const fill = async (write: Write): Promise<void> => {
-    await streamedOrWhole(
+  const fill = (write: Write): Promise<void> =>
+    streamedOrWhole(
       input,
       () => streamed(write),
       (bytes) => inMemory(bytes, write),
     );
-    if (replacesInput) await input.checkUntouched();
-  };
-  return deliver(output, fill, options.signal);
+  return deliver(output, fill, {
+    signal: options.signal,
+    lastCheck: replacesInput ? () => input.checkUntouched() : undefined,
+  });
 }
 
 async function removals(context: Context, { signature }: UnsignFileOptions): Promise<Edit[]> {

@@ -67,7 +67,7 @@ export async function verifyInput(
   if (output === undefined) return withMapped(options, (mapped) => verifyWith(input, mapped, options));
   const { deliver } = await import('./output');
   return withMapped(options, (mapped) =>
-    deliver(output, (write) => verifyWith(input, mapped, options, write), options.signal),
+    deliver(output, (write) => verifyWith(input, mapped, options, write), { signal: options.signal }),
   );
 }
 

@@ -14,7 +14,7 @@ import { createRemoteSigner, createSigner, sign, verify } from '../../../lib';
 import { readSignedFile, signFile, unsignFile, verifyFile } from '../../../lib/profiles/file';
 import { certificateFor } from '../../support/certificates';
 import { keyPair } from '../../support/keys';
-import { describeWith, xmlsec1 } from '../../support/needs';
+import { describeWith, openssl, xmlsec1 } from '../../support/needs';
 import { refusal, run, scratchFolder } from '../../support/run';
 
 const { folder, path, write } = scratchFolder();
@@ -90,6 +90,87 @@ test('an edit made while signing is not overwritten', async () => {
   expect([read(file), leftovers()]).toEqual(['<a>1</a><!-- edited -->', []]);
 });
 
+test('of two signers who rewrite a file at once, none is told of a signature that is not there', async () => {
+  for (let round = 0; round < 10; round++) {
+    const file = write('both.xml', '<a>1</a>');
+    const results = await Promise.allSettled(
+      [signer, third].map((each) => signFile(file, { signer: each, cosign: true })),
+    );
+    const done = results.filter(({ status }) => status === 'fulfilled');
+    expect((await verifyFile(file, { keys })).signatures).toHaveLength(done.length);
+  }
+});
+
+describe('signing again with the same key', () => {
+  const part = (name) => ({
+    references: [{ uri: '', transforms: [{ xpath: `ancestor-or-self::${name}` }, 'exc-c14n'] }],
+  });
+  const count = async (file) => (await verifyFile(file, { keys, allowPartial: true })).signatures.length;
+
+  test('keeps its signature over another part that a transform selects', async () => {
+    const file = write('parts.xml', '<a><b>1</b><c>2</c></a>');
+    for (const name of ['b', 'c', 'b']) await signFile(file, { signer, ...part(name) });
+    expect(await count(file)).toBe(2);
+  });
+
+  test('replaces its signature inside the element that it is placed in again', async () => {
+    const file = write('placed.xml', '<a><head></head></a>');
+    for (const cosign of [false, true, false])
+      await signFile(file, { signer, cosign, placement: { target: '/a/head' } });
+    expect(await count(file)).toBe(1);
+  });
+
+  test('does not take the signature out of a document that this one encloses', async () => {
+    const batch = `<batch>${await sign('<invoice>1</invoice>', { signer })}</batch>`;
+    const error = await refusal(signFile(write('batch.xml', batch), { signer }));
+    expect([error.code, read(path('batch.xml'))]).toEqual(['ERR_WOULD_BREAK_SIGNATURE', batch]);
+  });
+
+  test("does not take out another key's countersignature with its own", async () => {
+    const first = await sign('<a>1</a>', { signer, objects: [{ id: 'o', text: '' }] });
+    const countersigned = await sign(first.replace('<ds:SignatureValue', '$& Id="v"'), {
+      signer: second,
+      references: [{ uri: '#v' }],
+      placement: { target: '#o' },
+    });
+    expect((await refusal(signFile(write('counter.xml', countersigned), { signer }))).code).toBe(
+      'ERR_WOULD_BREAK_SIGNATURE',
+    );
+  });
+});
+
+test('k of n counts a signature that only .NET would accept, if that is asked for', async () => {
+  const compatibility = 'dotnet';
+  const file = write(
+    'net.xml',
+    await sign('<a xml:lang="en">1</a>', { signer, compatibility, canonicalization: 'exc-c14n' }),
+  );
+  expect((await refusal(verifyFile(file, { keys, minSigners: 1 }))).code).toBe('ERR_TOO_FEW_SIGNERS');
+  expect((await verifyFile(file, { keys, minSigners: 1, compatibility })).signatures).toHaveLength(1);
+});
+
+describeWith([openssl], 'k of n', () => {
+  test('counts a key once that is certified with a compressed point and with a full one', async () => {
+    const { privateKey } = pairs[3];
+    const compressed = run('openssl', ['ec', '-conv_form', 'compressed'], { input: privateKey }).stdout;
+    const trust = [await certificateFor(privateKey, 'CN=Full'), await certificateFor(compressed, 'CN=Compressed')];
+    let xml = '<a>1</a>';
+    for (const certificate of trust) {
+      xml = await sign(xml, { signer: await createSigner(privateKey, { certificate }), cosign: true });
+    }
+    expect((await verifyFile(write('twice.xml', xml), { trust })).signatures).toHaveLength(2);
+    expect((await refusal(verifyFile(path('twice.xml'), { trust, minSigners: 2 }))).code).toBe('ERR_TOO_FEW_SIGNERS');
+  });
+});
+
+test('the content is written once when large external data turns out to need memory', async () => {
+  const data = write('subset.xml', `<!DOCTYPE d [<!ENTITY e "x">]><d>&e;${'y'.repeat(17 << 20)}</d>`);
+  const references = [{ uri: '' }, { uri: 'd', data: readFileSync(data), transforms: ['exc-c14n'] }];
+  const file = write('two.xml', await sign('<a>1</a>', { signer, references, allowDtd: true }));
+  await verifyFile(file, { keys, allowDtd: true, map: { d: data }, output: path('once.xml') });
+  expect(read(path('once.xml'))).toBe('<a>1</a>');
+});
+
 test('an earlier signature is known by its certificate after an editor has indented it', async () => {
   const certified = await createSigner(pairs[0].privateKey, { certificate: await certificateFor(pairs[0].privateKey) });
   const file = write('indented.xml', (await sign('<a>1</a>', { signer: certified })).replaceAll('><ds:', '>\n<ds:'));
@@ -107,6 +188,20 @@ test.each([
     /Cannot write/,
   ],
   ['no path', () => signFile(undefined, { signer }), 'ERR_INVALID_ARGUMENT', /path/],
+  ['a URL with a host', () => verifyFile(new URL('file://host/%2f'), { keys }), 'ERR_INVALID_ARGUMENT', /path/],
+  [
+    'a NUL in a path',
+    () => signFile(write('a.xml', '<a/>'), { signer, output: 'a\0' }),
+    'ERR_INVALID_ARGUMENT',
+    /output/,
+  ],
+  ['null for the options', () => unsignFile(write('a.xml', '<a/>'), null), 'ERR_SIGNATURE_NOT_FOUND', /no signature/],
+  [
+    'an onProgress that is no function',
+    () => verifyFile(write('a.xml', '<a/>'), { keys, onProgress: true }),
+    'ERR_INVALID_ARGUMENT',
+    /onProgress/,
+  ],
   ['no options', () => signFile(write('a.xml', '<a/>')), 'ERR_INVALID_ARGUMENT', /signer/],
   [
     'a detached signature over its own data',
