@@ -50,10 +50,15 @@ export function parseFlags(flags: Flags, args: string[]): { values: Values<Flags
     ]),
   );
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
-  if (values.help) return undefined;
+  const given = tokens.filter((token) => token.kind === 'option');
+  // A mistyped flag that starts with "-h" must not end in help, whose exit code is that of a valid file.
+  if (given.some(({ index }) => ['-h', '--help'].includes(args[index]))) return undefined;
   const seen = new Set<string>();
-  for (const token of tokens) {
-    if (token.kind !== 'option') continue;
+  for (const token of given) {
+    const [word] = args[token.index].slice(1).split('=');
+    if (Object.hasOwn(options, word)) throw invalidArgument(`--${word} takes two dashes.`);
+    if (token.name === 'help')
+      throw invalidArgument('Write -h or --help by itself. A file name that starts with "-" needs "./".');
     // Only the name is shown: a mistaken flag's value may be a secret.
     const name = excerpt(token.rawName);
     if (!Object.hasOwn(flags, token.name)) throw invalidArgument(`There is no option ${name}. See --help.`);

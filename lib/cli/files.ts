@@ -1,8 +1,8 @@
 // The files that a command names, where "-" is standard input or output.
 
-import { invalidArgument } from '../errors';
+import { excerpt, invalidArgument } from '../errors';
 import type { Limits } from '../limits';
-import { type Input, openInput, type ReadOptions, withInput } from '../profiles/file/input';
+import { type Input, isSameFile, openInput, type ReadOptions, withInput } from '../profiles/file/input';
 import { fileError } from '../profiles/file/io';
 import type { Destination } from '../profiles/file/output';
 import { print } from './terminal';
@@ -24,8 +24,27 @@ export function readInput(path: string, limits?: Partial<Limits>): Promise<Uint8
   return withInput(openFile(path, { limits }), (input) => input.whole());
 }
 
-export const destinationOf = (path: string | undefined): Destination =>
-  path === undefined || path === '-' ? print : path;
+/** Taken for a file, standard output would get the report too, and a log that it appends to would be replaced. */
+const STANDARD_OUTPUT = ['-', '/dev/stdout', '/dev/fd/1', '/proc/self/fd/1'];
+
+export function destinationOf(path: string | undefined): Destination {
+  if (path === '') throw invalidArgument('The name of the output file is empty.');
+  return path === undefined || STANDARD_OUTPUT.includes(path) ? print : path;
+}
+
+/** A slip with -o must not cost a key. */
+export async function checkKeysKept(
+  output: string | undefined,
+  keyFiles: readonly (string | string[] | undefined)[],
+): Promise<void> {
+  if (output === undefined) return;
+  for (const file of keyFiles.flat()) {
+    if (file === undefined || !(await isSameFile(output, file))) continue;
+    throw invalidArgument(
+      `-o would overwrite ${excerpt(file, 400)}, which holds a key or certificate. Name another file.`,
+    );
+  }
+}
 
 export async function writeOutput(path: string | undefined, bytes: Uint8Array): Promise<void> {
   const destination = destinationOf(path);

@@ -5,7 +5,7 @@ import { invalidArgument } from '../errors';
 import { isLegacyKey } from '../keys/key';
 import { signInput } from '../profiles/file/sign';
 import { defineCommand, type Values } from './command';
-import { readInput } from './files';
+import { checkKeysKept, readInput } from './files';
 import { certificatesFromFiles, signerFromFile } from './key-file';
 import { checkOutput, OUTPUT_FLAGS, rewriteFiles } from './rewrite';
 import { SIGN_FLAGS, signOptions } from './sign-flags';
@@ -36,6 +36,7 @@ export const command = defineCommand({
   ],
   async run(values, files) {
     checkOutput(files, values);
+    await checkKeysKept(values.output, [values.key, values.cert, values['hmac-key']]);
     const given = signOptions(values);
     const { signer, close } = await openSigner(values);
     try {

@@ -5,7 +5,7 @@ import { checkSomeFiles, type Outcome, runBatch } from './batch';
 import { defineCommand, wholeNumber } from './command';
 import { mappedFiles } from './document-flags';
 import { Exit, exitOfVerification } from './exit';
-import { destinationOf, withOpenFile } from './files';
+import { checkKeysKept, destinationOf, withOpenFile } from './files';
 import { VERIFY_FLAGS, verifyOptions } from './verify-flags';
 
 export const command = defineCommand({
@@ -28,6 +28,7 @@ export const command = defineCommand({
     checkSomeFiles(files);
     if (values.output !== undefined && files.length > 1)
       throw invalidArgument('-o takes the content of one file only.');
+    await checkKeysKept(values.output, [values.key, values.ca, values['hmac-key']]);
     const least = values['min-signers'];
     const options = {
       ...(await verifyOptions(values)),

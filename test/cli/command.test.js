@@ -45,6 +45,12 @@ test.each([
   ['verify --key cert.pem', 2, /at least one file/],
   ['verify signed.xml --key', 2, /--key needs a value/],
   ['verify signed.xml --key cert.pem --allow-legacy=no', 2, /takes no value/],
+  ['verify changed.xml -hmac-key key.pem', 2, /--hmac-key takes two dashes/],
+  ['verify signed.xml -key cert.pem', 2, /--key takes two dashes/],
+  ['verify -hello.xml --key cert.pem', 2, /by itself/],
+  ['verify signed.xml -k cert.pem -h', 0, /^Usage/],
+  ['verify signed.xml --key cert.pem -o ./cert.pem', 2, /would overwrite cert\.pem/],
+  ['sign order.xml --key other-key.pem -o ./other-key.pem', 2, /would overwrite other-key\.pem/],
   ['sign order.xml', 2, /keygen/],
   ['sign order.xml --key key.pem --cert other.pem', 2, /does not match/],
   ['sign order.xml signed.xml --key key.pem', 2, /--in-place/],
@@ -58,6 +64,10 @@ test.each([
     status,
     expect.stringMatching(output),
   ]);
+});
+
+test('-o /dev/stdout gives the content alone, as -o - does', () => {
+  expect(cli('verify signed.xml --key cert.pem -o /dev/stdout')).toMatchObject({ status: 0, stdout: ORDER.trim() });
 });
 
 test('every command has help with an example', () => {
