@@ -3,6 +3,7 @@
 import type { Context } from '../../dsig/context';
 import { invalidArgument } from '../../errors';
 import type { XmlInput } from '../../xml/parse';
+import { release } from '../../xml/workspace';
 import type { Sealed } from '../enveloped';
 import { acceptAssertion, type SamlLogin, type SignedAssertion } from './assertion';
 import { LoginExpectations, type SamlAssertionOptions } from './conditions';
@@ -75,7 +76,9 @@ export async function verifySamlResponse(
     ...(outer && { response: samlSignature(outer.signature) }),
     ...(inner && { assertion: samlSignature(inner.signature) }),
   };
-  return acceptAssertion(context, { ...located, claim, signatures }, expected, options);
+  const login = await acceptAssertion(context, { ...located, claim, signatures }, expected, options);
+  for (const parsed of [context, outer, inner]) if (parsed) release(parsed.tree);
+  return login;
 }
 
 /** The assertion within the bytes that a signature was checked over. */

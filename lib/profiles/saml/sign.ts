@@ -1,6 +1,7 @@
 import { parsingOptions } from '../../dsig/context';
 import type { ReferenceOptions, SignOptions } from '../../dsig/sign/options';
 import { prepare } from '../../dsig/sign/prepare';
+import { signPrepared } from '../../dsig/sign/sign';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { isNcName, trimSpace } from '../../xml/chars';
 import type { DomNode } from '../../xml/from-dom';
@@ -57,18 +58,22 @@ export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise
     throw new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
   }
   let signed = xml;
-  for (const part of parts) {
+  // Worked out first, since the draft is given up with the first signature.
+  const steps = parts.map((part) => {
     const id = part.element.token('ID');
-    const { signedInfo, finish } = await prepare(
+    return { id, layout: layoutOf(part, id) };
+  });
+  for (const [index, { id, layout }] of steps.entries()) {
+    const prepared = await prepare(
       signed,
-      { signer, digest, prefix, keyInfo, limits, signal, ...layoutOf(part, id) },
+      { signer, digest, prefix, keyInfo, limits, signal, ...layout },
       async ({ tree }, signature) => {
         const parent = new SamlElement(tree, tree.parent(signature));
         return parent.row === tree.root || (id !== undefined && parent.token('ID') === id);
       },
-      part === parts[0] ? draft : undefined,
+      index === 0 ? draft : undefined,
     );
-    signed = finish(await signer.sign(signedInfo, { signal }));
+    signed = await signPrepared(prepared, { signer, signal });
   }
   return signed as string | Uint8Array;
 }
