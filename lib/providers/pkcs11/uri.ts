@@ -61,10 +61,20 @@ function percentDecode(name: string, text: string): Uint8Array {
   return Buffer.concat(parts.map((part, index) => (index % 2 ? Buffer.from(part.slice(1), 'hex') : utf8Bytes(part))));
 }
 
-function readValue(name: string, encoded: string): unknown {
-  if (name !== 'pin-value' && /pin-value=/i.test(encoded)) {
-    throw malformed(`pin-value stands inside ${name}. Attributes after "?" are separated by "&"`);
+/** After a wrong separator, a PIN would show in a message about another attribute, or be tried with that attached. */
+function checkSeparate(name: string, encoded: string): void {
+  const advice = 'Attributes are separated by ";" before the "?", and by "&" after it';
+  if (name !== 'pin-value') {
+    if (/pin-value=|[?;&]pin[\w-]*=/i.test(encoded)) throw malformed(`a PIN stands inside ${name}. ${advice}`);
+    return;
   }
+  const inner = encoded.toLowerCase().split(/[?;&]/).slice(1);
+  const joined = [...PATH_NAMES, ...QUERY_NAMES].find((other) => inner.some((part) => part.startsWith(`${other}=`)));
+  if (joined) throw malformed(`${joined} stands inside pin-value. ${advice}`);
+}
+
+function readValue(name: string, encoded: string): unknown {
+  checkSeparate(name, encoded);
   const bytes = percentDecode(name, encoded);
   if (name === 'id') return bytes;
   if (!isUtf8(bytes) || bytes.includes(0)) throw malformed(`${name} is not UTF-8 text`);

@@ -31,6 +31,8 @@ describe('a PKCS#11 URI', () => {
     ['pkcs11:slot-id=0x1', 'decimal'],
     ['pkcs11:library-version=two', 'look like 2.6'],
     ['pkcs11:module-path=/a.so', 'belongs after'],
+    ['pkcs11:?module-path=/a.so&pin-value=1;object=a', 'object stands inside pin-value'],
+    ['pkcs11:pin-value=1&module-path=/a.so', 'module-path stands inside pin-value'],
     ['pkcs11:?object=a', 'belongs before'],
     ['pkcs11:?pin-source=/a&pin-value=1', 'both'],
   ])('%s is refused', async (uri, words) => {
@@ -38,9 +40,15 @@ describe('a PKCS#11 URI', () => {
     expect(await refusal(() => parseUri(uri))).toMatchObject(expected);
   });
 
-  test.each(['pkcs11:?module-path=/a.so;pin-value=7391', 'pkcs11:pin=7391', 'pkcs11:7391', 'pkcs11:?pin-value=7391%'])(
-    'the error for %s does not show the PIN',
-    async (uri) => expect((await refusal(() => parseUri(uri))).message).not.toContain('7391'),
+  test.each([
+    'pkcs11:?module-path=/a.so?pin=7391',
+    'pkcs11:?module-name=a;pin_value=7391',
+    'pkcs11:?module-path=/a.so;pin-value=7391',
+    'pkcs11:pin=7391',
+    'pkcs11:7391',
+    'pkcs11:?pin-value=7391%',
+  ])('the error for %s does not show the PIN', async (uri) =>
+    expect((await refusal(() => parseUri(uri))).message).not.toContain('7391'),
   );
 
   test('reads back what it wrote', () => {
