@@ -30,6 +30,9 @@ export interface SignatureAlgorithm {
 /** RFC 9231 §2.3.9: RSASSA-PSS with its parameters in an RSAPSSParams element. */
 export const RSA_PSS_URI = `${MORE_2007}rsa-pss`;
 
+/** RFC 8017 §9.2: the least that padding adds to a DigestInfo. It is 00 01, eight FF, and 00. */
+export const PKCS1_OVERHEAD = 11;
+
 /** `SHA256` and `SHA3-256`, as they stand in a JCA signature name. */
 const jca = (hash: HashName): string => DIGESTS[hash].jcaName.replace(/^(SHA|RIPEMD)-/, '$1');
 

@@ -2,7 +2,7 @@
 
 import { DIGESTS } from '../algorithms/digests';
 import type { SignatureFormat } from '../algorithms/p1363';
-import type { SignatureAlgorithm } from '../algorithms/signatures';
+import { PKCS1_OVERHEAD, type SignatureAlgorithm } from '../algorithms/signatures';
 import { checkAborted, excerpt, invalidArgument, reasonOf, XmlSealError } from '../errors';
 import { importPublicKeys } from '../keys/import';
 import { describeKey, type Key, keyTypeName } from '../keys/key';
@@ -10,9 +10,6 @@ import type { OperationOptions, Provider } from '../providers/provider';
 import type { Awaitable } from '../runtime/types';
 import { acceptSignature } from './outside';
 import { candidatesFor, providerFor } from './registry';
-
-/** RFC 8017 §9.2: the least that padding adds to a DigestInfo. */
-const PKCS1_OVERHEAD = 11;
 
 /** An algorithm, a key, and the provider that puts them together. */
 export interface Binding {

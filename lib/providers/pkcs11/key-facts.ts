@@ -1,7 +1,8 @@
 // What is public about a key object: its kind, its size, and its public half as a SubjectPublicKeyInfo.
 
 import { type Curve, CURVES } from '../../algorithms/curves';
-import { Asn1, bits, type Block, encode, integer, nothing, oid, sequence } from '../../keys/asn1';
+import { Asn1 } from '../../keys/asn1';
+import { dsaSpki, ecSpki, edwardsSpki, KeyOid, rsaSpki } from '../../keys/formats/spki';
 import { stripLeadingZeros } from '../../runtime/bytes';
 import { Attribute } from './constants';
 import { quietly } from './module';
@@ -35,8 +36,8 @@ export type SecretKeyType = keyof typeof SECRET_KEY_TYPES;
 const FIXED_BYTES: Partial<Record<number, number>> = { 0x13: 8, 0x14: 16, 0x15: 24 };
 
 const EDWARDS_CURVES = [
-  { keyType: 'ed25519', bits: 256, oid: '1.3.101.112', names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
-  { keyType: 'ed448', bits: 456, oid: '1.3.101.113', names: ['edwards448'] },
+  { keyType: 'ed25519', bits: 256, oid: KeyOid.ed25519, names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
+  { keyType: 'ed448', bits: 456, oid: KeyOid.ed448, names: ['edwards448'] },
 ] as const;
 
 const OTHER: KeyFacts = { keyType: 'other', bits: 0 };
@@ -45,11 +46,6 @@ function bitLength(number: Uint8Array | undefined): number {
   const digits = number && stripLeadingZeros(number);
   return digits?.length ? 8 * digits.length - (Math.clz32(digits[0]) - 24) : 0;
 }
-
-const integers = (...numbers: Uint8Array[]): Block => sequence(...numbers.map((number) => integer(number)));
-
-const spkiOf = (key: Uint8Array, algorithm: string, ...parameters: Block[]): Uint8Array =>
-  encode(sequence(sequence(oid(algorithm), ...parameters), bits(key)));
 
 /** CKA_EC_PARAMS is an OID or a printable name. */
 function curveName(object: TokenObject): string {
@@ -67,7 +63,7 @@ function pointOf(object: TokenObject, lengths: number[]): Uint8Array | undefined
 
 function readRsa(object: TokenObject): KeyFacts {
   const [n, e] = [object.bytes(Attribute.Modulus), object.bytes(Attribute.PublicExponent)];
-  const spki = n && e && spkiOf(encode(integers(n, e)), '1.2.840.113549.1.1.1', nothing());
+  const spki = n && e && rsaSpki(n, e);
   return { keyType: 'rsa', bits: bitLength(n), spki };
 }
 
@@ -75,7 +71,7 @@ function readDsa(object: TokenObject): KeyFacts {
   const [p, q, g] = [Attribute.Prime, Attribute.Subprime, Attribute.Base].map((type) => object.bytes(type));
   // CKA_VALUE of a private key is the secret itself.
   const y = object.type === 'public' ? object.bytes(Attribute.Value) : undefined;
-  const spki = p && q && g && y && spkiOf(encode(integer(y)), '1.2.840.10040.4.1', integers(p, q, g));
+  const spki = p && q && g && y && dsaSpki([p, q, g], y);
   return { keyType: 'dsa', bits: q ? bitLength(p) : 0, orderLength: q && stripLeadingZeros(q).length, spki };
 }
 
@@ -85,7 +81,7 @@ function readEc(object: TokenObject): KeyFacts {
   if (!curve) return { keyType: 'ec', bits: 0 };
   const orderLength = Math.ceil(curve.bits / 8);
   const point = pointOf(object, [1 + 2 * orderLength, 1 + orderLength]);
-  const spki = point && spkiOf(point, '1.2.840.10045.2.1', oid(curve.oid));
+  const spki = point && ecSpki(curve.oid, point);
   return { keyType: 'ec', bits: curve.bits, orderLength, curve, spki };
 }
 
@@ -94,7 +90,7 @@ function readEdwards(object: TokenObject): KeyFacts {
   const curve = EDWARDS_CURVES.find((row) => [row.keyType, row.oid, ...row.names].some((one) => one === name));
   if (!curve) return OTHER;
   const point = pointOf(object, [curve.bits / 8]);
-  return { keyType: curve.keyType, bits: curve.bits, spki: point && spkiOf(point, curve.oid) };
+  return { keyType: curve.keyType, bits: curve.bits, spki: point && edwardsSpki(curve.keyType, point) };
 }
 
 /** By CKK_ number. */

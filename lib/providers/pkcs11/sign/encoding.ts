@@ -6,9 +6,6 @@ import type { SignatureAlgorithm } from '../../../algorithms/signatures';
 import { encode, nothing, octets, oid, sequence } from '../../../keys/asn1';
 import { concatBytes } from '../../../runtime/bytes';
 
-/** §9.2: 00 01, at least eight FF, and 00. */
-export const PKCS1_OVERHEAD = 11;
-
 const prefixes = new Map<Digest, Uint8Array>();
 
 /** A DigestInfo up to its digest. */

@@ -1,6 +1,6 @@
 // The ways to do an algorithm on a token, best first: the token hashes and signs; we hash; we hash and pad.
 
-import type { SignatureAlgorithm } from '../../../algorithms/signatures';
+import { PKCS1_OVERHEAD, type SignatureAlgorithm } from '../../../algorithms/signatures';
 import { invalidArgument, XmlSealError } from '../../../errors';
 import { describeKey, type Key } from '../../../keys/key';
 import { concatBytes } from '../../../runtime/bytes';
@@ -8,7 +8,7 @@ import { type Mechanism, type MechanismInfo, ULONG_BYTES } from '../binding';
 import { Use } from '../constants';
 import type { Slot } from '../slot';
 import type { StoredKey } from '../stored-key';
-import { cutToOrder, digestInfoPrefix, fitToOrder, padPkcs1, padPss, PKCS1_OVERHEAD } from './encoding';
+import { cutToOrder, digestInfoPrefix, fitToOrder, padPkcs1, padPss } from './encoding';
 import { BY_HASH, CKM } from './mechanisms';
 
 export interface Route {
