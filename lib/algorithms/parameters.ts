@@ -51,9 +51,10 @@ function withPss(algorithm: SignatureAlgorithm, parameters: PssParameters): Sign
 }
 
 function digestNamed(name: string | undefined): Digest {
-  const digest = findDigest(String(name));
+  const text = typeof name === 'string' ? name : `(${typeof name})`;
+  const digest = findDigest(text);
   if (digest) return digest;
-  const message = `There is no hash "${excerpt(String(name))}". Use a name such as SHA-256.`;
+  const message = `There is no hash "${excerpt(text)}". Use a name such as SHA-256.`;
   throw new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message);
 }
 

@@ -146,7 +146,7 @@ function findAlgorithm(text: string): SignatureAlgorithm | undefined {
 
 /** By short name, URI, JCA name, JCA alias or OID. */
 export function requireAlgorithm(name: string): SignatureAlgorithm {
-  const text = String(name);
+  const text = typeof name === 'string' ? name : `(${typeof name})`;
   const found = findAlgorithm(text);
   if (found) return found;
   throw new XmlSealError(

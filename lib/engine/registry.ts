@@ -30,7 +30,7 @@ export function addProvider(provider: Provider, position = providers.length): vo
 
 /** Takes a provider out of the registry, and says whether it was there. Signers that already use it go on doing so. */
 export function removeProvider(name: string): boolean {
-  const provider = named(String(name));
+  const provider = typeof name === 'string' ? named(name) : undefined;
   providers = providers.filter((other) => other !== provider);
   return provider !== undefined;
 }

@@ -62,7 +62,7 @@ export class Signature {
     const method = requireAlgorithm(isAnyEdDsa(algorithm) ? 'ed25519' : algorithm);
     const chosen = chosenProvider(provider);
     if (chosen && !chosen.supports(method)) throw noProviderHas(method, [chosen]);
-    return new Signature(String(algorithm), method, chosen);
+    return new Signature(algorithm, method, chosen);
   }
 
   /** The provider in use. Unless one was asked for, it is undefined before the first init. */
@@ -215,7 +215,7 @@ export class Signature {
 }
 
 /** Java's name for whichever of Ed25519 and Ed448 the key is for. */
-const isAnyEdDsa = (name: string): boolean => String(name).toLowerCase() === 'eddsa';
+const isAnyEdDsa = (name: string): boolean => typeof name === 'string' && name.toLowerCase() === 'eddsa';
 
 function sliceOf(input: unknown, name: string, offset = 0, length?: number): Uint8Array {
   const bytes = asBytes(input);

@@ -110,5 +110,7 @@ export function createWebCryptoProvider(
   const subtle = crypto?.subtle as SubtleCrypto | undefined;
   if (typeof subtle?.sign !== 'function')
     throw invalidArgument('This is not a Crypto object with subtle. A browser has that only on HTTPS and localhost.');
-  return new WebCryptoProvider(String(options?.name ?? 'webcrypto'), subtle === platformSubtle() ? undefined : subtle);
+  const name = options?.name ?? 'webcrypto';
+  if (typeof name !== 'string') throw invalidArgument('name must be a string.');
+  return new WebCryptoProvider(name, subtle === platformSubtle() ? undefined : subtle);
 }
