@@ -14,16 +14,9 @@ export default {
   testRunner: 'warm',
   warm: {
     // By part of the title: one runs the built package, and the others try hundreds of documents each.
-    skipped: [
-      'the example runs',
-      'wherever',
-      'whatever the query',
-      'loose forged',
-      'inflation stops',
-      'any relay state',
-    ],
+    skipped: ['the example runs', 'wherever', 'whatever the query', 'loose forged', 'any relay state'],
     suites: [
-      ...['content', 'syntax', 'trust'].map((name) => `test/rules/${name}.test.js`),
+      ...['content', 'details', 'saml', 'syntax', 'trust'].map((name) => `test/rules/${name}.test.js`),
       ...['message', 'metadata', 'redirect', 'response', 'wrapping'].map(
         (name) => `test/profiles/saml/${name}.test.js`,
       ),
@@ -33,7 +26,7 @@ export default {
   reporters: ['clear-text', 'progress-append-only', 'html', 'json'],
   clearTextReporter: { reportTests: false, reportMutants: false },
   concurrency: 1,
-  timeoutMS: 60_000,
+  timeoutMS: 15_000,
   dryRunTimeoutMinutes: 15,
   warnings: { unknownOptions: false },
 };
