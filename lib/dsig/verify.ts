@@ -1,3 +1,4 @@
+import { invalidArgument } from '../errors';
 import type { XmlInput } from '../xml/parse';
 import type { Tree } from '../xml/tree';
 import { release } from '../xml/workspace';
@@ -31,6 +32,10 @@ export interface VerifyOptions extends TrustOptions, PolicyOptions, DocumentOpti
  */
 export async function verify(xml: XmlInput, options: VerifyOptions): Promise<Verified> {
   options ??= {};
+  // Passed over, it would let one signer do for a caller who demands several.
+  if ((options as { minSigners?: unknown }).minSigners !== undefined) {
+    throw invalidArgument('minSigners is an option of verifyFile and readSignedFile, from xmlseal/file.');
+  }
   const context = openDocument(xml, options);
   try {
     return await verifyDocument(context, options);

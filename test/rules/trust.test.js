@@ -251,3 +251,8 @@ describe('an ECDSA value is r‖s', () => {
     expect(await withValue(...parts)).toBe('ERR_SIGNATURE_MISMATCH');
   });
 });
+
+test('verify refuses minSigners, which only the file functions apply', async () => {
+  const error = await refusal(verify(ORDER, { hmacKey: SECRET, minSigners: 2 }));
+  expect([error.code, error.message]).toEqual(['ERR_INVALID_ARGUMENT', expect.stringMatching(/verifyFile/)]);
+});
