@@ -30,6 +30,7 @@ export interface CanonicalizeOptions {
  * ```
  */
 export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): Uint8Array {
+  options ??= {};
   const { method: name = 'exc-c14n', inclusiveNamespaces = [] } = options;
   const method = findCanonicalization(name);
   if (!method) throw invalidArgument(`"${excerpt(String(name))}" is not a method. Use c14n, c14n11 or exc-c14n.`);

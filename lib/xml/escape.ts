@@ -27,7 +27,9 @@ export function element(name: string, attributes: Record<string, string | undefi
   let tag = `<${name}`;
   for (const attribute in attributes) {
     const value = attributes[attribute];
-    if (value !== undefined) tag += ` ${attribute}="${escapeXml(value)}"`;
+    if (value === undefined) continue;
+    if (typeof value !== 'string') throw invalidArgument(`The value for the attribute ${attribute} must be a string.`);
+    tag += ` ${attribute}="${escapeXml(value)}"`;
   }
   return content === '' ? `${tag}/>` : `${tag}>${content}</${name}>`;
 }

@@ -73,7 +73,11 @@ export function checkOptions(options: SignOptions): void {
   if (references !== undefined && !(Array.isArray(references) && references.length > 0)) {
     throw invalidArgument('references must be an array with at least one reference.');
   }
-  if (!Array.isArray(objects)) throw invalidArgument('objects must be an array.');
+  if (!Array.isArray(objects) || objects.includes(null) || objects.includes(undefined))
+    throw invalidArgument('objects must be an array of objects.');
+  if (placement === null || options.keyInfo === null)
+    throw invalidArgument('placement and keyInfo may be left out, but cannot be null.');
+  if (uri !== undefined && typeof uri !== 'string') throw invalidArgument('uri must be a string.');
   if (form === 'detached' && (typeof uri !== 'string' || isSameDocument(uri))) {
     throw invalidArgument('A detached signature needs uri: the name under which verifiers will find the data.');
   }

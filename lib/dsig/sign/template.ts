@@ -48,6 +48,7 @@ export function createTemplate(plan: Plan): Template {
     ds.element('CanonicalizationMethod', { Algorithm: plan.canonicalization.uri }) +
     writeSignatureMethod(ds, plan.algorithm);
   const references = plan.references.map((reference) => {
+    checkList(reference.transforms, "A reference's transforms");
     const transforms = reference.transforms.map((transform) => writeTransform(plan, transform, reference)).join('');
     return (
       open('Reference', { Id: checkedId(reference.id), Type: reference.type, URI: reference.uri }) +
@@ -61,6 +62,11 @@ export function createTemplate(plan: Plan): Template {
       .map((start, i) => `${start}${ds.element('DigestValue', {}, digests[i])}</${ds.name('Reference')}>`)
       .join('') +
     `</${ds.name('SignedInfo')}>${open('SignatureValue', {})}${value}</${ds.name('SignatureValue')}>${plan.trailer}`;
+}
+
+function checkList(list: readonly unknown[], name: string): void {
+  if (!Array.isArray(list) || !list.every(Boolean))
+    throw invalidArgument(`${name} must be an array with no empty item.`);
 }
 
 function writeSignatureMethod(ds: Markup, { name, uri, digest, pss, eddsa }: SignatureAlgorithm): string {
@@ -98,6 +104,7 @@ function writeTransform({ ds, namespaces }: Plan, options: TransformOptions, ref
     return transform(XPATH, ds.element('XPath', prefixesFor(options.xpath, ds, namespaces), escapeXml(options.xpath)));
   }
   if ('filters' in options) {
+    checkList(options.filters, "A transform's filters");
     const filters = options.filters.map(({ filter, xpath }) =>
       element('XPath', { xmlns: FILTER2, ...prefixesFor(xpath, ds, namespaces), Filter: filter }, escapeXml(xpath)),
     );
@@ -108,6 +115,7 @@ function writeTransform({ ds, namespaces }: Plan, options: TransformOptions, ref
 
 /** Declarations for the prefixes that an expression may use. */
 function prefixesFor(xpath: string, ds: Markup, namespaces: Plan['namespaces']): Record<string, string> {
+  if (typeof xpath !== 'string') throw invalidArgument("A transform's xpath must be a string.");
   const used = Object.entries({ ds: DSIG, ...namespaces }).filter(([prefix]) => xpath.includes(`${prefix}:`));
   for (const [prefix, uri] of used) {
     checkPrefix(prefix);
