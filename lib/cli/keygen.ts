@@ -3,6 +3,7 @@ import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { CURVES } from '../algorithms/curves';
 import { excerpt, invalidArgument, XmlSealError } from '../errors';
+import { encryptPrivateKey } from '../keys/formats/encrypt';
 import { selfSignedCertificate } from '../keys/x509/self-signed';
 import { isSpecial, writeAtomically, writeWhole } from '../profiles/file/atomic';
 import { defineCommand, type Values, wholeNumber } from './command';
@@ -124,8 +125,10 @@ export const command = defineCommand({
     const privateKey = generateKey(values);
     const certificate = selfSignedCertificate(privateKey, subject, wholeNumber(days, 'days'));
     const passphrase = await newPassphrase(values);
-    const encryption = passphrase === undefined ? {} : { cipher: 'aes-256-cbc', passphrase };
-    const keyPem = String(privateKey.export({ type: 'pkcs8', format: 'pem', ...encryption }));
+    const keyPem =
+      passphrase === undefined
+        ? String(privateKey.export({ type: 'pkcs8', format: 'pem' }))
+        : encryptPrivateKey(privateKey, passphrase);
     await writePair(key, keyPem, cert, certificate.toString(), force);
     if (key !== '-') printError(`Wrote the private key to ${key}. Keep it secret.`);
     if (cert !== '-') printError(`Wrote the certificate to ${cert}. Give it to whoever verifies.`);

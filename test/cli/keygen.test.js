@@ -74,6 +74,14 @@ test('encrypts the key only when asked to', () => {
   }
 });
 
+test('derives the encryption key with 600,000 rounds', () => {
+  const { keygen, read } = place();
+  keygen([...EC, '--encrypt'], { XMLSEAL_PASSPHRASE: 'pässword' });
+  // The INTEGER 600,000, and the start of hmacWithSHA256's identifier.
+  expect(Buffer.from(read('key.pem').split('-----')[2], 'base64').toString('hex')).toContain('02030927c0300c0608');
+  expect(createPrivateKey({ key: read('key.pem'), passphrase: 'pässword' }).type).toBe('private');
+});
+
 test.each([
   [['--type', 'x25519'], /no key type/],
   [['--bits', '1024'], /2048, 3072/],
