@@ -2,6 +2,7 @@
 
 import { DSIG, DSIG11 } from '../algorithms/uris';
 import { Cache } from '../keys/cache';
+import { elementCount } from '../keys/formats/shape';
 import type { Certificate, PublicKey } from '../keys/key';
 import { readCertificate, readPublicKey } from '../keys/native';
 import { limitError, type Limits } from '../limits';
@@ -10,6 +11,8 @@ import type { Tree } from '../xml/tree';
 
 /** In characters of base64. A longer certificate or key is passed over. */
 const MAX_LENGTH = 24 * 1024;
+/** So is a certificate of more ASN.1 elements, each of which is slow to parse. A usual one has under 200. */
+const MAX_ELEMENTS = 1000;
 /** Not the cache of the caller's keys, so that documents cannot push those out. */
 const certificates = new Cache<Certificate>(256, 1024 * 1024);
 
@@ -26,6 +29,7 @@ async function certificateIn(tree: Tree, element: number): Promise<Certificate |
   if (text.length > MAX_LENGTH) return undefined;
   const known = certificates.get(text);
   const der = known ? undefined : fromBase64(text);
+  if (der && elementCount(der) > MAX_ELEMENTS) return undefined;
   try {
     return der ? certificates.set(text, await readCertificate(der)) : known;
   } catch {

@@ -2,12 +2,11 @@
 
 import * as asn1js from 'asn1js';
 import { type Bytes, concatBytes, latin1Text, stripLeadingZeros, toBigInt } from '../runtime/bytes';
-import { Tag } from './formats/shape';
+import { CONSTRUCTED, MAX_DEPTH, Tag } from './formats/shape';
 
 /** An element that can be written. */
 export type Block = asn1js.BaseBlock;
 
-const CONSTRUCTED = 0x20;
 const TIME = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?:\.\d+)?Z$/;
 
 const BYTE_STRINGS = [Tag.NumericString, Tag.PrintableString, Tag.TeletexString, Tag.Ia5String, Tag.VisibleString];
@@ -30,7 +29,7 @@ export class Asn1 {
   /** Reads BER, which must fill `bytes`. */
   static read(bytes: Uint8Array): Asn1 {
     const { length } = bytes;
-    const limits = { maxDepth: 32, maxNodes: length, maxContentLength: length };
+    const limits = { maxDepth: MAX_DEPTH, maxNodes: length, maxContentLength: length };
     const { offset, result } = asn1js.fromBER(bytes, { ...limits, parseEmbedded: false, copyInput: false });
     if (offset !== length) throw new Error(result.error || 'bytes follow its end');
     return new Asn1(result);

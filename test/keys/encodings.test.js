@@ -85,6 +85,16 @@ describe.each(BUILDS)('%s', (_, build) => {
     expect(await verdict({ name: write('Bank') }, { trust })).toBe('ERR_CERTIFICATE_UNTRUSTED');
   });
 
+  test.each([
+    ['plainly', (names) => element(0x04, names)],
+    ['in pieces', (names) => element(0x24, element(0x04, names.subarray(0, 1)), element(0x04, names.subarray(1)))],
+  ])('a certificate with thousands of names written %s is read only from the caller', async (_, wrap) => {
+    const names = sequence(...Array(2000).fill(element(0x82, 'a.b')));
+    const fields = { extensions: [sequence(hex('0603551d11'), wrap(names))] };
+    expect(await verdict(fields, { trust: { ca } })).toBe('ERR_CERTIFICATE_UNTRUSTED');
+    expect(await verdict(fields, { trust: { ca, intermediates: certificate(fields) } })).toBe('valid');
+  });
+
   test('the year 49 is not 2049', async () => {
     const end = element(0x18, '00491231000000Z');
     expect(await verdict({ end }, { trust: { ca } })).toBe('ERR_CERTIFICATE_EXPIRED');

@@ -92,3 +92,28 @@ export function identify(bytes: Uint8Array): { kind: Kind; der: Uint8Array } | u
   const kind = SHAPES.find(([shape]) => shape.test(fields))?.[1];
   return kind && { kind, der: bytes.subarray(0, content.end) };
 }
+
+export const CONSTRUCTED = 0x20;
+const LONG_TAG = 0x1f;
+export const MAX_DEPTH = 32;
+
+/**
+ * About how many elements a parser would make of `bytes`, with those inside octet strings, where extensions are.
+ * What is not plain DER counts as the most elements that it could hold.
+ */
+export function elementCount(bytes: Uint8Array, start = 0, end = bytes.length, depth = 0): number {
+  let count = 0;
+  for (let at = start; at < end;) {
+    const tag: Tag = bytes[at];
+    const isPlain = (tag & LONG_TAG) !== LONG_TAG && bytes[at] !== (Tag.OctetString | CONSTRUCTED);
+    const content = isPlain && bytes[at + 1] !== INDEFINITE && depth < MAX_DEPTH && contentAt(bytes, at, end);
+    if (!content) return count + (end - at) / 2;
+    count++;
+    if (tag & CONSTRUCTED || tag === Tag.OctetString)
+      count += elementCount(bytes, content.start, content.end, depth + 1);
+    // Each arc of an identifier is an object too, but a cheaper one.
+    else if (tag === Tag.Oid) count += (content.end - content.start) / 8;
+    at = content.end;
+  }
+  return count;
+}
