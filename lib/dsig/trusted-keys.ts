@@ -1,7 +1,7 @@
 // Whom the caller trusts, and which of those keys made a signature.
 
 import { isSignatureOf } from '../engine/check';
-import { invalidArgument, XmlSealError } from '../errors';
+import { XmlSealError } from '../errors';
 import { secretMisplaced } from '../keys/formats/text';
 import { importHmacKey, importPublicKeys, inOption, type KeyInput } from '../keys/import';
 import { type Certificate, describeKey, type Key, keyTypeName, type PublicKey } from '../keys/key';
@@ -10,6 +10,7 @@ import type { CertificateTrust } from '../keys/trust/options';
 import { validityFault } from '../keys/validity';
 import { type Limits, resolveLimits } from '../limits';
 import { type HeldKey, heldKey } from '../providers/held-key';
+import { currentTime } from '../runtime/time';
 import type { Tree } from '../xml/tree';
 import type { SignatureMethod } from './methods';
 import { nameSignature, type SignatureSyntax } from './syntax';
@@ -50,12 +51,6 @@ export interface Claim extends SignatureMethod {
 const holds = (claim: Claim, key: Key): Promise<boolean> =>
   isSignatureOf(claim.algorithm, key, claim.bytes, claim.value, claim.hmacBits);
 
-function timeOf({ now }: TrustOptions): number {
-  const time = now === undefined ? Date.now() : Object.prototype.toString.call(now) === '[object Date]' ? +now : NaN;
-  if (Number.isNaN(time)) throw invalidArgument('now must be a valid Date.');
-  return time;
-}
-
 /** The public half of a Signer or of a token's key. */
 async function publicKeysOf({ key, publicKey, certificates: [certificate] }: HeldKey): Promise<readonly PublicKey[]> {
   if (certificate) return [{ key: certificate.publicKey, certificate }];
@@ -69,7 +64,7 @@ async function secretOf(input: KeyInput): Promise<Key> {
 
 async function loadAuthorities(options: Options): Promise<Authorities> {
   const { Authorities } = await import('../keys/trust/authorities');
-  const rules = { now: timeOf(options), allowLegacy: options.allowLegacy === true, verify: isSignatureOf };
+  const rules = { now: currentTime(options.now), allowLegacy: options.allowLegacy === true, verify: isSignatureOf };
   return Authorities.load(options.trust, rules);
 }
 
@@ -101,7 +96,7 @@ export class TrustedKeys {
     if (hmacKey !== undefined) keys.push({ key: await secretOf(hmacKey), given: hmacKey });
     const authorities = trust === undefined ? undefined : await loadAuthorities(options);
     if (keys.length > 0 || authorities) {
-      return new TrustedKeys(keys, authorities, checkValidity ? timeOf(options) : undefined, options.limits);
+      return new TrustedKeys(keys, authorities, checkValidity ? currentTime(options.now) : undefined, options.limits);
     }
     const advice = "Pass the signer's certificate or public key in keys; the one in the document proves nothing.";
     throw new XmlSealError('ERR_KEY_REQUIRED', `No key was given to verify with. ${advice}`);

@@ -1,10 +1,10 @@
 // Strict reading of SAML elements: by namespace, from parent to child, and never the first of several.
 
 import { excerpt, XmlSealError } from '../../errors';
+import { parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
 import { Row } from '../../xml/table';
 import type { Tree } from '../../xml/tree';
-import { parseDateTime } from '../time';
 
 export const SAML = 'urn:oasis:names:tc:SAML:2.0:assertion';
 export const SAMLP = 'urn:oasis:names:tc:SAML:2.0:protocol';

@@ -1,9 +1,9 @@
 // What the caller demands of a message or an assertion. A demand is never dropped because its option is missing.
 
 import { type ErrorCode, excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { currentTime } from '../../runtime/time';
 import type { Awaitable } from '../../runtime/types';
 import type { ProfileOptions } from '../enveloped';
-import { currentTime } from '../time';
 import type { SamlElement } from './element';
 
 /** The options of every SAML check. `Check` names those that `skip` can turn off. */

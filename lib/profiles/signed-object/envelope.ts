@@ -3,12 +3,12 @@
 
 import type { Context } from '../../dsig/context';
 import { type ErrorCode, excerpt, XmlSealError } from '../../errors';
+import { parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
 import { element, escapeXml } from '../../xml/escape';
 import { Kind, Row } from '../../xml/table';
 import type { Tree } from '../../xml/tree';
 import { whyNotEnveloped } from '../enveloped';
-import { parseDateTime } from '../time';
 
 const NAMESPACE = 'urn:xmlseal:signed-object';
 const VERSION = '1';

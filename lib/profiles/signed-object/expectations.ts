@@ -2,8 +2,8 @@
 
 import type { SignOptions } from '../../dsig/sign/options';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { currentTime, timeOf } from '../../runtime/time';
 import type { ProfileOptions } from '../enveloped';
-import { currentTime, timeOf } from '../time';
 import { type Envelope, type Payload, PAYLOADS } from './envelope';
 
 /** Options of `SignedObject.sign`. */
