@@ -1,10 +1,19 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { explain, verify } from 'xmlseal';
+import { verifyFile } from 'xmlseal/file';
 import { verifySamlResponse } from 'xmlseal/saml';
 import { SECRET } from '../rules/handmade.mjs';
 
 const CALLS = {
   verify,
   saml: (xml, options) => verifySamlResponse(xml, { ...options, audience: 'a', recipient: 'r', inResponseTo: 'i' }),
+  async file(xml, options) {
+    const folder = mkdtempSync(join(tmpdir(), 'xmlseal-'));
+    writeFileSync(join(folder, 'input.xml'), xml);
+    await verifyFile(join(folder, 'input.xml'), options).finally(() => rmSync(folder, { recursive: true }));
+  },
   async explain(xml, options) {
     const { valid, error } = await explain(xml, options);
     if (!valid) throw error;

@@ -115,6 +115,10 @@ export const PAST_LIMITS = {
   'an attribute name of 100 MiB': ['maxNameLength', () => beside('<e ', repeated('a', 100 * MIB), '=""/>')],
   'a namespace URI of 100 MiB': ['maxNameLength', () => beside('<e xmlns="', repeated('u', 100 * MIB), '"/>')],
   '50,000 signatures': ['maxSignatures', () => beside(repeated(OF_TARGET, 5e4))],
+  'three million Signature elements in a streamed file': [
+    'maxDocumentBytes',
+    () => calling('file', beside(`<e xmlns="${DSIG}">`, repeated('<Signature/>', 3e6), '</e>')),
+  ],
   '100,000 references': ['maxReferences', () => within('</SignedInfo>', repeated(reference('#t', TARGET), 1e5))],
   '100,000 transforms': ['maxTransforms', () => under(Array(1e5).fill(ENVELOPED))],
   'nested entities in text': ['maxEntityBytes', () => withDtd(laughs('ha'), beside('&e12;'))],
@@ -266,6 +270,7 @@ export const BELOW_LIMITS = {
     CHANGED,
     (size) => under([filter('subtract', '//x')], repeated('<e>text</e><x/>', size / 15)),
   ],
+  'short IDs in a file': [VALID, (size) => calling('file', beside(many(size / 16, (i) => `<e Id="${name(i)}"/>`)))],
   'elements in a SAML response': ['ERR_SAML_PROFILE', (size) => saml(repeated('<e/>', size / 4))],
   'Signature elements in a SAML response': [
     'ERR_SAML_PROFILE',

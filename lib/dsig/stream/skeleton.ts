@@ -34,6 +34,8 @@ interface Piece extends Origin {
 const GAP = utf8Bytes(' ');
 /** Roughly the memory that a piece takes beside its bytes. */
 const PIECE_OVERHEAD = 256;
+/** That memory is heap, which is scarcer than buffers, so each piece beyond these counts as eight. */
+const FEW_PIECES = 4096;
 
 class Builder {
   readonly pieces: Piece[] = [];
@@ -95,7 +97,8 @@ class Builder {
       documentOffset: window.documentOffset(start),
     };
     this.length += end - start + GAP.length;
-    checkHeld(this.length + this.pieces.length * PIECE_OVERHEAD, this.parsing);
+    const count = this.pieces.length;
+    checkHeld(this.length + (count + 7 * Math.max(0, count - FEW_PIECES)) * PIECE_OVERHEAD, this.parsing);
     this.pieces.push({ ...piece, bytes: new Uint8Array(bytes.subarray(start, end)) });
   }
 
