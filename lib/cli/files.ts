@@ -1,8 +1,9 @@
 // The files that a command names, where "-" is standard input or output.
 
+import { readFileSync, statSync } from 'node:fs';
 import { excerpt, invalidArgument } from '../errors';
 import type { Limits } from '../limits';
-import { type Input, isSameFile, openInput, type ReadOptions, withInput } from '../profiles/file/input';
+import { heldInput, type Input, isSameFile, openInput, type ReadOptions, withInput } from '../profiles/file/input';
 import { fileError } from '../profiles/file/io';
 import type { Destination } from '../profiles/file/output';
 import { print } from './terminal';
@@ -20,8 +21,24 @@ async function openFile(path: string, options: ReadOptions): Promise<Input> {
   );
 }
 
+/** Up to this size, trips to the thread pool take longer than the reading. */
+const TINY = 1024 * 1024;
+
+/** Opens a file that will not be replaced. */
+async function openToRead(path: string, options: ReadOptions): Promise<Input> {
+  try {
+    const stats = path === '-' ? undefined : statSync(path);
+    if (stats?.isFile() && stats.size <= Math.min(TINY, options.limits?.maxDocumentBytes ?? TINY)) {
+      return heldInput(excerpt(path, 400), readFileSync(path));
+    }
+  } catch {
+    // Opening it in the usual way gives the message.
+  }
+  return openFile(path, options);
+}
+
 export function readInput(path: string, limits?: Partial<Limits>): Promise<Uint8Array> {
-  return withInput(openFile(path, { limits }), (input) => input.whole());
+  return withInput(openToRead(path, { limits }), (input) => input.whole());
 }
 
 /** Taken for a file, standard output would get the report too, and a log that it appends to would be replaced. */
@@ -61,7 +78,7 @@ export function withOpenFile<T>(
   destination: Destination | undefined,
   work: (input: Input, signal?: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  if (typeof destination !== 'string') return withInput(openFile(path, options), work);
+  if (typeof destination !== 'string') return withInput(openToRead(path, options), work);
   const stop = new AbortController();
   const { signal } = stop;
   return withInput(openFile(path, { ...options, signal }), (input) => interruptible(stop, () => work(input, signal)));

@@ -155,6 +155,23 @@ export class FileInput implements Input {
   }
 }
 
+/** Bytes that have been read already. */
+export function heldInput(name: string, bytes: Uint8Array): Input {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    yield bytes;
+  }
+  return {
+    name,
+    size: bytes.length,
+    isLarge: false,
+    chunks,
+    whole: async () => bytes,
+    isAt: async () => false,
+    checkUntouched: () => {},
+    close: async () => {},
+  };
+}
+
 /** Runs `streamed` on a large input, and `inMemory` on a small one or when streaming cannot do the job. */
 export async function streamedOrWhole<T>(
   input: Input,

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Write } from '../../dsig/stream/source';
 import { checkAborted } from '../../errors';
-import { FileInput, type Input, type ReadOptions, SMALL } from './input';
+import { FileInput, heldInput, type Input, type ReadOptions, SMALL } from './input';
 import { fileError, writerOf } from './io';
 
 /** A file with no name, which is gone however the process ends. */
@@ -43,22 +43,6 @@ export async function spool(name: string, options: ReadOptions, fill: (write: Wr
     throw error;
   }
   return heldInput(name, Buffer.concat(held));
-}
-
-function heldInput(name: string, bytes: Uint8Array): Input {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    yield bytes;
-  }
-  return {
-    name,
-    size: bytes.length,
-    isLarge: false,
-    chunks,
-    whole: async () => bytes,
-    isAt: async () => false,
-    checkUntouched: () => {},
-    close: async () => {},
-  };
 }
 
 /** Reads a stream to its end. */
