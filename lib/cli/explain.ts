@@ -19,7 +19,7 @@ export const command = defineCommand({
   usage: 'explain FILE [--key FILE…] [OPTIONS]',
   about:
     'Shows what each signature covers, and finds out why it fails. FILE may be - for standard input.\n' +
-    'It takes the options of verify, and gives the same exit code. Nothing that it prints is verified content.',
+    'It takes the options of verify but -o and --min-signers, and gives the same exit code.\nNothing that it prints is verified content.',
   flags: {
     ...VERIFY_FLAGS,
     original: {

@@ -10,7 +10,6 @@ const CAUSES: Partial<Record<ErrorCode, readonly [cause: CauseName, option?: str
   ERR_DTD_REFUSED: ['policy', 'allowDtd'],
   ERR_ALGORITHM_NOT_ALLOWED: ['policy', 'algorithms'],
   ERR_LIMIT: ['policy', 'limits'],
-  ERR_TOO_FEW_SIGNERS: ['policy'],
   ERR_HMAC_TRUNCATED: ['policy'],
   ERR_EXTERNAL_ENTITY: ['policy'],
   ERR_KEY_REQUIRED: ['no-key', 'keys'],
@@ -49,7 +48,7 @@ export async function noting<T>(refusals: XmlSealError[], step: () => T | Promis
 export function causeOfRefusal({ code, message }: XmlSealError, allMatches: boolean, signature?: number): Cause {
   const [cause, usual] = CAUSES[code] ?? ['malformed'];
   const option =
-    usual ?? (cause === 'unresolved-reference' ? /\b(idAttributes|resolve)\b[^"]*$/.exec(message)?.[1] : usual);
+    usual ?? (cause === 'unresolved-reference' ? /\b(idAttributes|resolve)\b[^"]*$/.exec(message)?.[1] : undefined);
   return {
     cause,
     message,
