@@ -116,7 +116,7 @@ const NAME_START_RANGES = [
 const NAME_RANGES = [...NAME_START_RANGES, [0xb7, 0xb7], [0x300, 0x36f], [0x203f, 0x2040]];
 
 /** Whether `code` can stand in an NCName, as its first character or a later one. */
-export function isNameChar(code: number, first: boolean): boolean {
+function isNameChar(code: number, first: boolean): boolean {
   if (code < Byte.NonAscii) return (CLASSES[code] & (first ? Class.NameStart : Class.Name)) !== 0;
   return (first ? NAME_START_RANGES : NAME_RANGES).some((range) => code >= range[0] && code <= range[1]);
 }
@@ -142,8 +142,9 @@ export function codePointAt(bytes: Uint8Array, pos: number): number {
 /** The end of the NCName at `start`, which is `start` if there is none. */
 export function ncNameEnd(bytes: Uint8Array, start: number): number {
   let pos = start;
-  if (CLASSES[bytes[pos]] & Class.NameStart) while (CLASSES[bytes[++pos]] & Class.Name);
-  return bytes[pos] < Byte.NonAscii ? pos : nameCharsEnd(bytes, pos, start);
+  let byte = bytes[pos];
+  if (CLASSES[byte] & Class.NameStart) while (CLASSES[(byte = bytes[++pos])] & Class.Name);
+  return byte < Byte.NonAscii ? pos : nameCharsEnd(bytes, pos, start);
 }
 
 /** The end of the name characters at `pos`, within a name that began at `start`. */

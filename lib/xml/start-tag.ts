@@ -27,6 +27,7 @@ export class StartTagReader {
   private needs = 0;
   private readonly maxNameLength: number;
   private readonly maxFields: number;
+  private readonly maxAttributeFields: number;
 
   constructor(
     private readonly tree: Tree,
@@ -35,6 +36,7 @@ export class StartTagReader {
     const { limits } = faults;
     this.scope = new Scope(tree, faults);
     this.maxNameLength = limits.maxNameLength;
+    this.maxAttributeFields = limits.maxAttributes * Row.Small;
     this.maxFields = Row.Large + (limits.maxAttributes + limits.maxNamespaces) * Row.Small;
   }
 
@@ -64,7 +66,10 @@ export class StartTagReader {
       this.needs = Need.Declare | Need.Resolve | Need.Rewrite;
       table = tree.table;
     }
-    if (tree.size > element + Row.Large) info |= this.finishAttributes(element, depth);
+    const fields = tree.size - element - Row.Large;
+    if (this.needs & (Need.Declare | Need.Resolve) || fields > this.maxAttributeFields)
+      info |= this.bindAttributes(element, depth);
+    if (fields > Row.Small && sortAttributes(tree, element + Row.Large, this.faults)) this.needs |= Need.Rewrite;
     table[element + Field.Info] = this.needs & Need.Rewrite ? info : info | Flag.Verbatim;
     table[element + Field.Binding] =
       prefixLength === 0
@@ -164,8 +169,8 @@ export class StartTagReader {
     return byte === Byte.Apostrophe || byte === Byte.HighBmp;
   }
 
-  /** Applies the declarations, resolves the prefixes and sorts. Returns flags for the element. */
-  private finishAttributes(element: number, depth: number): number {
+  /** Applies the declarations, counts the attributes and resolves their prefixes. Returns flags for the element. */
+  private bindAttributes(element: number, depth: number): number {
     const { tree, scope } = this;
     const { table, size } = tree;
     const first = element + Row.Large;
@@ -187,7 +192,6 @@ export class StartTagReader {
         if (table[row + Field.Binding] !== Bound.Xml) flags = Flag.PrefixedAttributes;
       }
     }
-    if (size - first > Row.Small && sortAttributes(tree, first, this.faults)) this.needs |= Need.Rewrite;
     return flags;
   }
 

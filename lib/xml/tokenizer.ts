@@ -62,10 +62,14 @@ export class Tokenizer {
     let pos = this.inCData ? this.cdata(this.pos) : this.pos;
     while (pos < this.settled && pos !== tree.sourceEnd) {
       const { bytes } = tree;
-      if (bytes[pos] !== Byte.Less) pos = this.depth === 0 ? this.spaceOutsideRoot(bytes, pos) : this.text(bytes, pos);
-      else if (bytes[pos + 1] === Byte.Slash) pos = this.endTag(bytes, pos);
-      else if (bytes[pos + 1] === Byte.Bang) pos = this.declarationOrComment(bytes, pos);
-      else if (bytes[pos + 1] === Byte.Question) pos = this.instruction(bytes, pos);
+      if (bytes[pos] !== Byte.Less) {
+        pos = this.depth === 0 ? this.spaceOutsideRoot(bytes, pos) : this.text(bytes, pos);
+        continue;
+      }
+      const next = bytes[pos + 1];
+      if (next === Byte.Slash) pos = this.endTag(bytes, pos);
+      else if (next === Byte.Bang) pos = this.declarationOrComment(bytes, pos);
+      else if (next === Byte.Question) pos = this.instruction(bytes, pos);
       else pos = this.startTag(pos);
     }
     if (pos > 0) this.atStart = false;
