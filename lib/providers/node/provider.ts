@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import * as crypto from 'node:crypto';
 import { types } from 'node:util';
 import { isEdDsa, type SignatureAlgorithm } from '../../algorithms/signatures';
@@ -6,11 +7,14 @@ import { equalBytes } from '../../runtime/bytes';
 import { IS_BUN, IS_DENO } from '../../runtime/host';
 import type { Awaitable } from '../../runtime/types';
 import type { Operation, Provider } from '../provider';
+import { aloneOrOnPool } from './turn';
 
 /** The hashes that OpenSSL accepts in the parameters of an RSASSA-PSS key. */
 const PSS_KEY_HASH = /^sha\d+$/;
 /** Up to this length, a P-256 or Ed25519 signature takes less time than a trip to the thread pool. */
 const QUICK_BYTES = 8192;
+/** Up to this size, an RSA signature holds the event loop for well under a millisecond. */
+const SHORT_RSA_BITS = 2048;
 
 const hasOwnMask = ({ pss, digest }: SignatureAlgorithm): boolean => pss !== undefined && pss.mgfDigest !== digest;
 
@@ -77,6 +81,14 @@ export function signInPlace(algorithm: SignatureAlgorithm, key: Key, data: Uint8
   return withKey(algorithm, key, (options) => crypto.sign(hash, data, options));
 }
 
+function signOnPool(algorithm: SignatureAlgorithm, key: Key, data: Uint8Array): Awaitable<Uint8Array> {
+  return withKey(algorithm, key, (options) => {
+    return new Promise<Uint8Array>((resolve, reject) => {
+      crypto.sign(algorithm.digest?.name, data, options, (error, value) => (error ? reject(error) : resolve(value)));
+    });
+  });
+}
+
 function begin(algorithm: SignatureAlgorithm, key: Key): Operation | undefined {
   const hash = algorithm.digest?.name;
   if (!hash) return undefined;
@@ -106,11 +118,14 @@ export const nodeProvider: Provider = Object.freeze<Provider>({
   sign(algorithm, key, data) {
     const isQuick = (key.type === 'ed25519' || key.curve?.name === 'P-256') && data.length <= QUICK_BYTES;
     if (isQuick || algorithm.prehashed || key.type === 'hmac') return signInPlace(algorithm, key, data);
-    return withKey(algorithm, key, (options) => {
-      return new Promise<Uint8Array>((resolve, reject) => {
-        crypto.sign(algorithm.digest?.name, data, options, (error, value) => (error ? reject(error) : resolve(value)));
-      });
-    });
+    if (key.type !== 'rsa' || key.bits > SHORT_RSA_BITS || data.length > QUICK_BYTES)
+      return signOnPool(algorithm, key, data);
+    // The caller may reuse its buffer as soon as this returns.
+    const message = Buffer.from(data);
+    return aloneOrOnPool(
+      () => signInPlace(algorithm, key, message),
+      () => signOnPool(algorithm, key, message),
+    );
   },
 
   verify: (algorithm, key, data, signature) =>
