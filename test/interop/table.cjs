@@ -5,7 +5,7 @@ const { DIRECTIONS, gapAt, PEERS } = require('./gaps.cjs');
 const { ROWS } = require('./rows.cjs');
 
 const PAGE = join(__dirname, '../../docs/interop.md');
-const SECTION = /(?<=<!-- prettier-ignore-start -->\n).*(?=\n<!-- prettier-ignore-end -->)/s;
+const SECTION = /(?<=<!-- matrix -->\n).*(?=\n<!-- end of matrix -->)/s;
 
 function renderTable() {
   const reasons = [];
