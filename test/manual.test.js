@@ -6,7 +6,9 @@ import { ROOT } from './support/needs';
 import { mustRun, run, scratchFolder, xmlseal } from './support/run';
 
 const read = (name) => readFileSync(join(ROOT, name), 'utf8');
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) => name.endsWith('.md'));
+const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith('.md'),
+);
 
 /** A block fenced `ts` is a whole program. One fenced `ts fragment` needs something of the reader's, and is only compiled. */
 const samples = pages.flatMap((page) =>
@@ -24,13 +26,27 @@ describe('code samples', () => {
   beforeAll(() => {
     mkdirSync(path('node_modules'));
     symlinkSync(ROOT, path('node_modules/xmlseal'));
-    for (const name of ['@types', '@xmldom', '@peculiar', 'xml-crypto']) symlinkSync(join(ROOT, 'node_modules', name), path('node_modules', name));
+    for (const name of ['@types', '@xmldom', '@peculiar', 'xml-crypto'])
+      symlinkSync(join(ROOT, 'node_modules', name), path('node_modules', name));
     mkdirSync(path('files'));
     write('files/order.xml', '<order id="7"><total>120</total></order>');
     xmlseal(['keygen', '--bits', '2048'], { cwd: path('files') });
-    xmlseal(['sign', 'order.xml', '--key', 'key.pem', '--cert', 'cert.pem', '-o', 'signed.xml'], { cwd: path('files') });
+    xmlseal(['sign', 'order.xml', '--key', 'key.pem', '--cert', 'cert.pem', '-o', 'signed.xml'], {
+      cwd: path('files'),
+    });
     const files = samples.map(({ name, code }) => write(`${name}.mts`, code));
-    const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--lib', 'esnext,dom', '--types', 'node', '--skipLibCheck'];
+    const flags = [
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2022',
+      '--lib',
+      'esnext,dom',
+      '--types',
+      'node',
+      '--skipLibCheck',
+    ];
     compiler = run(process.execPath, [require.resolve('typescript/bin/tsc'), ...flags, ...files], { cwd: folder });
   });
 
@@ -50,12 +66,27 @@ test.each([
 });
 
 test.each(pages)('the links of %s lead somewhere', (page) => {
-  const links = [...read(page).replace(/^```[^]*?^```/gm, '').matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)];
+  const links = [
+    ...read(page)
+      .replace(/^```[^]*?^```/gm, '')
+      .matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g),
+  ];
   const broken = links.filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;
     if (!existsSync(join(ROOT, target))) return true;
-    const slug = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').trim().replaceAll(' ', '-');
-    return anchor && !read(target).match(/^#+ .*/gm).map(slug).includes(anchor);
+    const slug = (heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .trim()
+        .replaceAll(' ', '-');
+    return (
+      anchor &&
+      !read(target)
+        .match(/^#+ .*/gm)
+        .map(slug)
+        .includes(anchor)
+    );
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
