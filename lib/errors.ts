@@ -145,10 +145,15 @@ export function excerpt(text: string, length = 120): string {
   return printable(text.length > length ? `${text.slice(0, length)}…` : text);
 }
 
+/** An argument that should be a name. Any other value may be a key, so only its type is given. */
+export function asName(value: unknown): string {
+  return typeof value === 'string' ? value : `(${typeof value})`;
+}
+
 /** What a foreign error says, for use in one of our messages. */
 export function reasonOf(error: unknown): string {
   const message = typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
-  return excerpt(String(message), 400).replace(/\.$/, '');
+  return excerpt(typeof message === 'object' ? asName(message) : String(message), 400).replace(/\.$/, '');
 }
 
 /** Throws `ERR_ABORTED` once the caller has given up. */

@@ -1,6 +1,6 @@
 // The parameters of RSASSA-PSS (RFC 8017 §9.1) and of EdDSA (RFC 8032 §5), as callers give them.
 
-import { excerpt, invalidArgument, XmlSealError } from '../errors';
+import { asName, excerpt, invalidArgument, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
 import { type Digest, findDigest } from './digests';
 import { isEdDsa, requireAlgorithm, type SignatureAlgorithm, withPssParameters } from './signatures';
@@ -51,7 +51,7 @@ function withPss(algorithm: SignatureAlgorithm, parameters: PssParameters): Sign
 }
 
 function digestNamed(name: string | undefined): Digest {
-  const text = typeof name === 'string' ? name : `(${typeof name})`;
+  const text = asName(name);
   const digest = findDigest(text);
   if (digest) return digest;
   const message = `There is no hash "${excerpt(text)}". Use a name such as SHA-256.`;

@@ -1,4 +1,4 @@
-import { excerpt, XmlSealError } from '../errors';
+import { asName, excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
 import { unalias } from './aliases';
 import { type Digest, DIGESTS } from './digests';
@@ -146,7 +146,7 @@ function findAlgorithm(text: string): SignatureAlgorithm | undefined {
 
 /** By short name, URI, JCA name, JCA alias or OID. */
 export function requireAlgorithm(name: string): SignatureAlgorithm {
-  const text = typeof name === 'string' ? name : `(${typeof name})`;
+  const text = asName(name);
   const found = findAlgorithm(text);
   if (found) return found;
   throw new XmlSealError(

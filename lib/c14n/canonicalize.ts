@@ -1,4 +1,4 @@
-import { excerpt, invalidArgument } from '../errors';
+import { asName, excerpt, invalidArgument } from '../errors';
 import { Budget, type Limits, resolveLimits } from '../limits';
 import { parse, type XmlInput } from '../xml/parse';
 import { Row } from '../xml/table';
@@ -33,7 +33,7 @@ export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): 
   options ??= {};
   const { method: name = 'exc-c14n', inclusiveNamespaces = [] } = options;
   const method = findCanonicalization(name);
-  if (!method) throw invalidArgument(`"${excerpt(String(name))}" is not a method. Use c14n, c14n11 or exc-c14n.`);
+  if (!method) throw invalidArgument(`"${excerpt(asName(name))}" is not a method. Use c14n, c14n11 or exc-c14n.`);
   if (!Array.isArray(inclusiveNamespaces)) throw invalidArgument('inclusiveNamespaces must be an array of prefixes.');
   const limits = resolveLimits(options.limits);
   const tree = parse(xml, { limits, allowDtd: options.allowDtd === true });

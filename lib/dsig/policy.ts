@@ -2,7 +2,7 @@
 
 import { type Digest, findDigest } from '../algorithms/digests';
 import { requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatures';
-import { invalidArgument, XmlSealError } from '../errors';
+import { asName, invalidArgument, XmlSealError } from '../errors';
 import { describeKey, isLegacyKey, type Key } from '../keys/key';
 
 /** The options that say which algorithms are acceptable. */
@@ -25,7 +25,7 @@ export class Policy {
     this.allowLegacy = allowLegacy === true;
     if (algorithms === undefined) return;
     if (!Array.isArray(algorithms)) throw invalidArgument('algorithms must be an array of names.');
-    const names = algorithms.map(String);
+    const names = algorithms.map(asName);
     const digests = names.flatMap((name) => findDigest(name)?.name ?? []);
     this.digests = digests.length > 0 ? digests : undefined;
     this.signatures = names.filter((name) => !findDigest(name)).map((name) => requireAlgorithm(name).name);

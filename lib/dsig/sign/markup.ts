@@ -1,5 +1,5 @@
 import { DSIG } from '../../algorithms/uris';
-import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { asName, excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { resolveLimits } from '../../limits';
 import { isNcName } from '../../xml/chars';
 import { element } from '../../xml/escape';
@@ -28,14 +28,14 @@ export class Markup {
 
 export function checkPrefix(prefix: string): void {
   if (!isNcName(prefix) || prefix === 'xml' || prefix === 'xmlns') {
-    throw invalidArgument(`"${excerpt(String(prefix))}" cannot be a namespace prefix.`);
+    throw invalidArgument(`"${excerpt(asName(prefix))}" cannot be a namespace prefix.`);
   }
 }
 
 export function checkedId(id: string | undefined): string | undefined {
   if (id === undefined || isNcName(id)) return id;
   throw invalidArgument(
-    `"${excerpt(String(id))}" cannot be an Id. Start with a letter or "_", and use no spaces or colons.`,
+    `"${excerpt(asName(id))}" cannot be an Id. Start with a letter or "_", and use no spaces or colons.`,
   );
 }
 

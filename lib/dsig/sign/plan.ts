@@ -3,7 +3,7 @@
 import { type Digest, DIGESTS, findDigest } from '../../algorithms/digests';
 import { inheritedAttributes, xmlAttributes } from '../../c14n/inherited';
 import { C14N, type CanonicalizationMethod, findCanonicalization } from '../../c14n/method';
-import { excerpt, invalidArgument } from '../../errors';
+import { asName, excerpt, invalidArgument } from '../../errors';
 import { toHex } from '../../runtime/bytes';
 import { isNcName } from '../../xml/chars';
 import { WSU } from '../../xml/ids';
@@ -83,7 +83,7 @@ function idAttribute({ tree }: Context, element: number, addId: ReferenceOptions
     );
   }
   const name = addId === true ? 'Id' : addId;
-  if (!String(name).split(':').every(isNcName))
+  if (!asName(name).split(':').every(isNcName))
     throw invalidArgument('addId must be true or the name of an attribute.');
   const needsWsu = name === 'wsu:Id' && !tree.namespacesAt(element).has('wsu');
   return `${needsWsu ? ` xmlns:wsu="${WSU}"` : ''} ${name}="${id}"`;
@@ -92,7 +92,7 @@ function idAttribute({ tree }: Context, element: number, addId: ReferenceOptions
 export function chosenCanonicalization({ canonicalization = 'exc-c14n' }: SignOptions): CanonicalizationMethod {
   const method = findCanonicalization(canonicalization);
   if (method) return method;
-  throw unsupported('The canonicalization', String(canonicalization), 'Use exc-c14n, c14n or c14n11.');
+  throw unsupported('The canonicalization', asName(canonicalization), 'Use exc-c14n, c14n or c14n11.');
 }
 
 /**
@@ -139,9 +139,9 @@ function targetMethod(
 
 function chosenDigest(name: string | undefined, { signer: { method } }: SignOptions): Digest {
   if (name === undefined) return method.digest ?? (method.keyType === 'ed448' ? DIGESTS.sha512 : DIGESTS.sha256);
-  const digest = findDigest(String(name));
+  const digest = findDigest(asName(name));
   if (digest) return digest;
-  throw unsupported('The digest', String(name), 'Use a name such as sha256.');
+  throw unsupported('The digest', asName(name), 'Use a name such as sha256.');
 }
 
 function defaultTransforms(
