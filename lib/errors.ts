@@ -153,7 +153,7 @@ export function asName(value: unknown): string {
 /** What a foreign error says, for use in one of our messages. */
 export function reasonOf(error: unknown): string {
   const message = typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
-  return excerpt(typeof message === 'object' ? asName(message) : String(message), 400).replace(/\.$/, '');
+  return excerpt(typeof message === 'number' ? String(message) : asName(message), 400).replace(/\.$/, '');
 }
 
 /** Throws `ERR_ABORTED` once the caller has given up. */

@@ -3,6 +3,7 @@
 
 import { invalidArgument, XmlSealError } from '../errors';
 import { asBytes, concatBytes, equalBytes, stripLeadingZeros } from '../runtime/bytes';
+import { quietly } from '../runtime/quietly';
 
 const SEQUENCE = 0x30;
 const INTEGER = 0x02;
@@ -51,11 +52,13 @@ export function derToP1363(der: Uint8Array, orderLength: number): Uint8Array {
 
 /** Like `derToP1363`, for a verifier: a value that is not strict DER gives undefined. */
 export function fromStrictDer(der: Uint8Array, orderLength: number): Uint8Array | undefined {
-  try {
-    return derToP1363(der, orderLength);
-  } catch {
-    return undefined;
-  }
+  return quietly(() => derToP1363(der, orderLength));
+}
+
+/** A value as it is and, if it is strict DER, as r‖s. Only DSA and ECDSA keys have an `orderLength`. */
+export function asGivenAndFromDer(value: Uint8Array, orderLength: number | undefined): Uint8Array[] {
+  const converted = orderLength === undefined ? undefined : fromStrictDer(value, orderLength);
+  return converted ? [value, converted] : [value];
 }
 
 /**

@@ -3,7 +3,7 @@
 import type { Cause, Difference, Explanation, PartReport, SignatureReport } from '../dsig/explain/report';
 import { printable } from '../errors';
 import { utf8Text } from '../runtime/platform';
-import { withFlags } from './terminal';
+import { withFlags, wrap } from './terminal';
 
 const WIDTH = 100;
 const LABEL_WIDTH = 13;
@@ -20,16 +20,6 @@ const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\
 /** Where white space may be the whole difference, it has to show. */
 const visible = (text: string): string =>
   printable(text.replace(/[\n\r\t\\]/g, (char) => ESCAPES[char])).replaceAll('\xa0', '\\u{a0}');
-
-function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(' ')) {
-    const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
-}
 
 class Page {
   readonly lines: string[] = [];

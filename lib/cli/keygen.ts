@@ -6,6 +6,7 @@ import { excerpt, invalidArgument, XmlSealError } from '../errors';
 import { encryptPrivateKey } from '../keys/formats/encrypt';
 import { selfSignedCertificate } from '../keys/x509/self-signed';
 import { isSpecial, writeAtomically, writeWhole } from '../profiles/file/atomic';
+import { quietly } from '../runtime/quietly';
 import { defineCommand, type Values, wholeNumber } from './command';
 import { Exit } from './exit';
 import { givenSecret, promptSecret } from './secrets';
@@ -72,24 +73,16 @@ async function newPassphrase({ encrypt, 'passphrase-file': file }: Options): Pro
   throw new XmlSealError('ERR_KEY_PASSPHRASE', `Encrypting the key needs a passphrase that is not empty. ${advice}`);
 }
 
-function attempt<T>(call: () => T): T | undefined {
-  try {
-    return call();
-  } catch {
-    return undefined;
-  }
-}
-
 /** The same for two paths that lead to one file, also if it does not exist yet. */
 function placeOf(path: string): string {
   const inRealFolder = (): string => join(realpathSync(dirname(path)), basename(path));
-  return attempt(() => realpathSync(path)) ?? attempt(inRealFolder) ?? resolve(path);
+  return quietly(() => realpathSync(path)) ?? quietly(inRealFolder) ?? resolve(path);
 }
 
 async function checkTargets(key: string, cert: string, force: boolean): Promise<void> {
   if (key !== '-' && placeOf(key) === placeOf(cert)) throw invalidArgument('--key and --cert name the same file.');
   for (const path of [key, cert]) {
-    const stats = path === '-' ? undefined : attempt(() => lstatSync(path));
+    const stats = path === '-' ? undefined : quietly(() => lstatSync(path));
     if (stats?.isDirectory()) throw new XmlSealError('ERR_FILE', `${excerpt(path)} is a folder. Name a file.`);
     if (!stats || force || (await isSpecial(path))) continue;
     const advice = 'Name other files with --key and --cert, or pass --force to replace it.';

@@ -33,6 +33,17 @@ export function printError(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
+/** Breaks text into lines at its spaces. */
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 /** JSON in which no character can act on a terminal. */
 export function toJson(value: unknown): string {
   const escape = (char: string): string =>

@@ -3,7 +3,7 @@ import { invalidArgument, printable, XmlSealError } from '../errors';
 import type { Certificate } from '../keys/key';
 import { defineCommand } from './command';
 import { Exit } from './exit';
-import { print, toJson } from './terminal';
+import { print, toJson, wrap } from './terminal';
 import { PIN_FLAGS } from './token-flags';
 import { pinFor } from './token-key';
 
@@ -21,11 +21,6 @@ async function listingOf(info: TokenInfo, uri: string, options: TokenOptions): P
   }
 }
 
-function wrapped(words: readonly string[], indent: string): string[] {
-  const lines = words.join(' ').match(new RegExp(`\\S.{0,${WIDTH - indent.length - 1}}(?= |$)`, 'g'));
-  return (lines ?? ['no usable algorithm']).map((line) => indent + line);
-}
-
 function keyLines({ type, label, keyType, bits, curve, uri, algorithms }: TokenKey, all: TokenKey[]): string[] {
   const kind = { private: 'Private key', public: 'Public key', 'secret-key': 'Secret key' }[type];
   const size = curve ?? (bits > 0 && `${bits} bits`);
@@ -34,7 +29,7 @@ function keyLines({ type, label, keyType, bits, curve, uri, algorithms }: TokenK
   return [
     `  ${kind} "${label}": ${keyType}${size ? `, ${size}` : ''}`,
     `    ${uri}`,
-    ...(isHalf ? [] : wrapped(algorithms, '    ')),
+    ...(isHalf ? [] : wrap(algorithms.join(' ') || 'no usable algorithm', WIDTH - 4).map((line) => `    ${line}`)),
   ];
 }
 

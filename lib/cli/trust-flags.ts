@@ -4,6 +4,7 @@ import type { TrustOptions } from '../dsig/trusted-keys';
 import { excerpt, invalidArgument } from '../errors';
 import { contentsOf, importHmacKey, importPublicKeys, type KeyInput } from '../keys/import';
 import type { CertificateTrust } from '../keys/trust/options';
+import { parseDateTime } from '../runtime/time';
 import type { Values } from './command';
 import { certificatesFromFiles, fromKeyFile } from './key-file';
 
@@ -21,14 +22,13 @@ export const TRUST_FLAGS = {
 
 type TrustValues = Values<typeof TRUST_FLAGS>;
 
-const TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
+const TIME = /^([\d-]+)(?:T(\d\d:\d\d)(:[\d.]+)?(Z|[+-]\d\d:\d\d))?$/;
 
 function timeOf(text: string | undefined): Date | undefined {
   if (text === undefined) return undefined;
-  const day = TIME.exec(text)?.[1];
-  const time = new Date(text);
-  // Date would take the 31st of February for a day in March.
-  if (day && !Number.isNaN(+time) && new Date(day).toISOString().startsWith(day)) return time;
+  const [, day, minute = '00:00', second = ':00', zone = 'Z'] = TIME.exec(text) ?? [];
+  const time = parseDateTime(`${day}T${minute}${second}${zone}`);
+  if (time) return time;
   throw invalidArgument(
     `--now needs a date, or a time with its zone such as 2030-01-31T12:00:00Z, not "${excerpt(text)}".`,
   );

@@ -2,6 +2,7 @@
 
 import { subtree } from '../c14n/selection';
 import { checkAborted, excerpt, reasonOf, XmlSealError } from '../errors';
+import { quietly } from '../runtime/quietly';
 import { Row } from '../xml/table';
 import type { Tree } from '../xml/tree';
 import type { Context } from './context';
@@ -22,22 +23,14 @@ export const isSameDocument = (uri: string | undefined): uri is string => uri ==
 /** Undefined for an XPointer other than the two that XMLDSig names. */
 export function parseTarget(uri: string): Target | undefined {
   if (uri === '') return { id: undefined, comments: false };
-  const fragment = percentDecoded(uri.slice(1));
+  const fragment = quietly(() => decodeURIComponent(uri.slice(1))) ?? uri.slice(1);
   if (!fragment.includes('(')) return { id: fragment, comments: false };
   if (fragment === 'xpointer(/)') return { id: undefined, comments: true };
   const id = /^xpointer\(id\((['"])([^'"]*)\1\)\)$/.exec(fragment)?.[2];
   return id === undefined ? undefined : { id, comments: true };
 }
 
-function percentDecoded(text: string): string {
-  try {
-    return text.includes('%') ? decodeURIComponent(text) : text;
-  } catch {
-    return text;
-  }
-}
-
-export function unresolved(tree: Tree, reference: ReferenceSyntax, cause: string, error?: unknown): XmlSealError {
+function unresolved(tree: Tree, reference: ReferenceSyntax, cause: string, error?: unknown): XmlSealError {
   return new XmlSealError('ERR_REFERENCE_UNRESOLVED', `${nameReference(tree, reference)} ${cause}.`, { cause: error });
 }
 

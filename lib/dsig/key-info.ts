@@ -17,7 +17,7 @@ const MAX_ELEMENTS = 1000;
 const certificates = new Cache<Certificate>(256, 1024 * 1024);
 
 function childrenNamed(tree: Tree, parent: number | undefined, localName: string, uri = DSIG): number[] {
-  return parent === undefined ? [] : tree.children(parent).filter((child) => tree.is(child, uri, localName));
+  return parent === undefined ? [] : tree.childrenNamed(parent, uri, localName);
 }
 
 function certificateElements(tree: Tree, keyInfo: number | undefined): number[] {

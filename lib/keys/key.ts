@@ -1,6 +1,8 @@
 import type { Curve } from '../algorithms/curves';
 import type { KeyType } from '../algorithms/signatures';
 import { XmlSealError } from '../errors';
+import { toHex } from '../runtime/bytes';
+import { digest } from '../runtime/platform';
 
 /** A key as providers see it: what kind it is, and a handle that only some of them understand. */
 export interface Key {
@@ -63,6 +65,12 @@ export function withPeriod(fields: Omit<Certificate, 'notBefore' | 'notAfter'>, 
       return new Date(to);
     },
   });
+}
+
+/** In the form of a certificate's `fingerprint`. */
+export async function fingerprintOf(der: Uint8Array): Promise<string> {
+  const hex = toHex(await digest('sha256', der)).toUpperCase();
+  return hex.replace(/..\B/g, '$&:');
 }
 
 export function curveFacts(curve: Curve): KeyFacts {

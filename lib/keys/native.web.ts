@@ -1,10 +1,9 @@
 // Keys and certificates with no node:crypto. WebCrypto imports a key for one algorithm, so a key stays bytes here.
 
-import { latin1Text, toHex } from '../runtime/bytes';
-import { digest } from '../runtime/platform';
+import { latin1Text } from '../runtime/bytes';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
-import { type Certificate, type Key, type KeyBytes, type KeyFacts, withPeriod } from './key';
+import { type Certificate, fingerprintOf, type Key, type KeyBytes, type KeyFacts, withPeriod } from './key';
 
 /** Keeps a private key's bytes out of logs and JSON. */
 class Handle {
@@ -57,14 +56,13 @@ export async function readCertificate(given: Uint8Array): Promise<Certificate> {
   const [{ readX509 }, { formatName }] = await Promise.all([import('./x509/certificate'), import('./x509/names')]);
   const der = new Uint8Array(given);
   const fields = readX509(der);
-  const hash = toHex(await digest('sha256', der));
   const shown = {
     der,
     pem: toPem('CERTIFICATE', der),
     subject: formatName(fields.subject),
     issuer: formatName(fields.issuer),
     serialNumber: fields.serialNumber.toString(),
-    fingerprint: hash.toUpperCase().replace(/..\B/g, '$&:'),
+    fingerprint: await fingerprintOf(der),
     publicKey: await readPublicKey('PUBLIC KEY', fields.spki),
   };
   return withPeriod(shown, fields.notBefore, fields.notAfter);

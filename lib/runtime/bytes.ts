@@ -44,6 +44,12 @@ export function stripLeadingZeros(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(start);
 }
 
+/** The bits of an unsigned big-endian integer. */
+export function bitLength(number: Uint8Array): number {
+  const digits = stripLeadingZeros(number);
+  return digits.length > 0 ? 8 * digits.length - (Math.clz32(digits[0]) - 24) : 0;
+}
+
 /** One character for each byte, U+0000 to U+00FF. */
 export function latin1Text(bytes: Uint8Array): string {
   let text = '';

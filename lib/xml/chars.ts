@@ -14,7 +14,6 @@ export const enum Byte {
   Ampersand = 0x26,
   Apostrophe = 0x27,
   OpenParen = 0x28,
-  CloseParen = 0x29,
   Dash = 0x2d,
   Slash = 0x2f,
   Zero = 0x30,

@@ -10,7 +10,7 @@ import type { Tree } from '../../xml/tree';
 const MOST_PATHS = 20;
 
 /** An XPath-like path with the document's own prefixes. A step has a number where siblings share its name. */
-export function pathOf(tree: Tree, element: number): string {
+function pathOf(tree: Tree, element: number): string {
   const steps = [];
   for (let node = element; node !== Row.Document; node = tree.parent(node)) {
     const name = tree.name(node);

@@ -1,9 +1,7 @@
 // The causes that a mismatch can have, in words.
 
 import { excerpt } from '../../errors';
-import { describeKey, keyTypeName, type PublicKey } from '../../keys/key';
-import { toHex } from '../../runtime/bytes';
-import { digest } from '../../runtime/platform';
+import { describeKey, fingerprintOf, keyTypeName, type PublicKey } from '../../keys/key';
 import type { Accident, Cause } from './report';
 import type { Holding, SignatureValue } from './signed-info';
 
@@ -43,15 +41,10 @@ export function derSignature(signature: number): Cause {
   return { cause: 'der-signature', message, confirmed: true, signature };
 }
 
-async function fingerprintOf({ key, certificate }: PublicKey): Promise<string | undefined> {
-  if (certificate || !key.spki) return certificate?.fingerprint;
-  return toHex(await digest('sha256', key.spki))
-    .toUpperCase()
-    .replace(/..(?!$)/g, '$&:');
-}
-
 async function describeAll(keys: readonly PublicKey[]): Promise<{ words: string; fingerprints: string[] }> {
-  const fingerprints = await Promise.all(keys.map(fingerprintOf));
+  const fingerprints = await Promise.all(
+    keys.map(async ({ key, certificate }) => certificate?.fingerprint ?? (key.spki && fingerprintOf(key.spki))),
+  );
   const words = keys.slice(0, 4).map(({ key, certificate }, index) => {
     const what = certificate ? `the certificate of "${excerpt(certificate.subject)}"` : 'a bare key';
     return key.type === 'hmac' ? 'an HMAC secret' : `${what} (${describeKey(key)}, SHA-256 ${fingerprints[index]})`;

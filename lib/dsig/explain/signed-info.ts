@@ -1,6 +1,6 @@
 // Under which key, if any, a SignatureValue holds: one that the caller trusts, or one that the document brings.
 
-import { derToP1363 } from '../../algorithms/p1363';
+import { asGivenAndFromDer } from '../../algorithms/p1363';
 import { isSignatureOf } from '../../engine/check';
 import { XmlSealError } from '../../errors';
 import { isSameKey } from '../../keys/chain';
@@ -10,7 +10,7 @@ import type { Context } from '../context';
 import { base64Of } from '../elements';
 import { embeddedKeys } from '../key-info';
 import type { Claim, TrustedKeys } from '../trusted-keys';
-import { asRefusal, unlessRefused } from './refusals';
+import { asRefusal } from './refusals';
 import { WSSE } from './repairs/context';
 
 const MOST_EMBEDDED_KEYS = 8;
@@ -33,11 +33,6 @@ export interface Holding extends PublicKey {
 function costOf({ type, bits }: Key): number {
   if (type === 'rsa' || type === 'dsa') return (type === 'rsa' ? 8192 : 65536) * (bits / 2048) ** 2;
   return type === 'hmac' ? 0 : 16384 * (bits / 256) ** 3;
-}
-
-function readings(value: Uint8Array, { orderLength }: Key): Uint8Array[] {
-  const converted = orderLength === undefined ? undefined : unlessRefused(() => derToP1363(value, orderLength));
-  return converted ? [value, converted] : [value];
 }
 
 /** WS-Security puts the certificate in the SOAP header, and KeyInfo points to it. */
@@ -67,7 +62,9 @@ export class SignatureValue {
   ) {
     this.candidates = [...this.supplied, ...others]
       .filter(({ key }) => key.type === claim.algorithm.keyType)
-      .flatMap(({ key, certificate }) => readings(claim.value, key).map((value) => ({ key, certificate, value })));
+      .flatMap(({ key, certificate }) =>
+        asGivenAndFromDer(claim.value, key.orderLength).map((value) => ({ key, certificate, value })),
+      );
   }
 
   /** @param trusted - undefined if the caller gave no key */

@@ -11,13 +11,11 @@ import { fromHex, invalidKey, type Piece } from './text';
 
 const RSA_FIELDS = ['Modulus', 'Exponent', 'D', 'P', 'Q', 'DP', 'DQ', 'InverseQ'];
 
-const localName = (tree: Tree, element: number): string => tree.name(element).replace(/^[^:]*:/, '');
-
 /** An RSAKeyValue, DSAKeyValue, ECKeyValue, ECDSAKeyValue or DEREncodedKeyValue. Undefined for any other element. */
 export function readKeyValue(tree: Tree, element: number): Piece | undefined {
-  const type = localName(tree, element);
+  const type = tree.localName(element);
   const find = (name: string, parent = element): number | undefined =>
-    tree.children(parent).find((child) => localName(tree, child) === name);
+    tree.children(parent).find((child) => tree.localName(child) === name);
   const broken = (name: string): never => {
     throw invalidKey(`The ${type}'s ${name} is missing or malformed. Export the key again.`);
   };
@@ -66,7 +64,7 @@ export function readKeyValueText(text: string): Piece[] {
       `The key starts like XML, but is not well-formed${line ? ` on line ${line}` : ''}. Export it again.`,
     );
   }
-  const name = localName(tree, tree.root);
+  const name = tree.localName(tree.root);
   const piece = readKeyValue(tree, (name === 'KeyValue' ? tree.children(tree.root)[0] : undefined) ?? tree.root);
   if (piece) return [piece];
   const advice = /^Entit(y|ies)Descriptor$/.test(name)

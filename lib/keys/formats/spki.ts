@@ -1,7 +1,7 @@
 // SubjectPublicKeyInfo (RFC 5280) and PrivateKeyInfo (PKCS#8): written from a key's numbers, and read.
 
 import { CURVES, type Curve } from '../../algorithms/curves';
-import { concatBytes, toBigInt } from '../../runtime/bytes';
+import { bitLength, concatBytes } from '../../runtime/bytes';
 import { Asn1, bits, type Block, encode, explicit, integer, nothing, octets, oid, sequence } from '../asn1';
 import { curveFacts, edwardsFacts, type KeyFacts, unsuitableKey } from '../key';
 import { type PrivateKeyKind, Tag } from './shape';
@@ -56,8 +56,6 @@ export function padded({ bits }: Curve, number: Uint8Array): Uint8Array {
   return concatBytes([new Uint8Array(Math.max(0, length - number.length)), number]);
 }
 
-const bitLength = (number: Asn1): number => toBigInt(number.unsigned()).toString(2).length;
-
 export function curveByOid(id: string): Curve {
   const curve = CURVES.find((row) => row.oid === id);
   if (curve) return curve;
@@ -72,14 +70,14 @@ export function describeSpki(der: Uint8Array): KeyFacts {
 
 function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {
   const { oid: id, parameters } = algorithm.algorithm();
-  if (id === KeyOid.rsa) return { type: 'rsa', bits: bitLength(modulus()) };
-  if (id === KeyOid.pss) return { type: 'rsa', bits: bitLength(modulus()), pssOnly: true };
+  if (id === KeyOid.rsa) return { type: 'rsa', bits: bitLength(modulus().unsigned()) };
+  if (id === KeyOid.pss) return { type: 'rsa', bits: bitLength(modulus().unsigned()), pssOnly: true };
   if (id === KeyOid.ed25519) return edwardsFacts('ed25519');
   if (id === KeyOid.ed448) return edwardsFacts('ed448');
   if (id === KeyOid.ec && parameters?.tag === Tag.Oid) return curveFacts(curveByOid(parameters.oid()));
   if (id !== KeyOid.dsa || !parameters) throw unsuitableKey(id === KeyOid.ec ? 'an unnamed curve' : `the type ${id}`);
   const [p, q] = parameters.items(3);
-  return { type: 'dsa', bits: bitLength(p), orderLength: q.unsigned().length };
+  return { type: 'dsa', bits: bitLength(p.unsigned()), orderLength: q.unsigned().length };
 }
 
 const field = (fields: readonly Asn1[], number: number): Asn1 | undefined =>

@@ -1,6 +1,6 @@
 // SAML Bindings §3.4: HTTP-Redirect, in which the signature is over the query and not in the XML.
 
-import { fromStrictDer, p1363ToDer } from '../../algorithms/p1363';
+import { asGivenAndFromDer, p1363ToDer } from '../../algorithms/p1363';
 import { algorithmByUri, type SignatureAlgorithm } from '../../algorithms/signatures';
 import { unsupported } from '../../dsig/elements';
 import { Policy } from '../../dsig/policy';
@@ -9,7 +9,6 @@ import { checkOptions } from '../../dsig/sign/prepare';
 import { type TrustedKey, TrustedKeys } from '../../dsig/trusted-keys';
 import { isSignatureOf } from '../../engine/check';
 import { checkAborted, invalidArgument, XmlSealError } from '../../errors';
-import type { Key } from '../../keys/key';
 import { validityFault } from '../../keys/validity';
 import { resolveLimits } from '../../limits';
 import { toBase64 } from '../../runtime/base64';
@@ -154,7 +153,8 @@ async function findSigner(
   const bytes = utf8Bytes(query.signedText);
   let outOfDate;
   for (const trusted of keys) {
-    for (const value of readings(query.signature, trusted.key)) {
+    // Senders disagree on whether a DSA or ECDSA value in a query is r‖s or DER.
+    for (const value of asGivenAndFromDer(query.signature, trusted.key.orderLength)) {
       if (!(await isSignatureOf(algorithm, trusted.key, bytes, value))) continue;
       policy.checkKey(trusted.key, subject);
       const { certificate } = trusted;
@@ -169,10 +169,4 @@ async function findSigner(
     `${subject()} (${algorithm.name}) matches none of the given keys. It was made with another key, or the query has ` +
       'changed since: decoding and encoding it again is a change too.',
   );
-}
-
-/** Senders disagree on whether a DSA or ECDSA value in a query is r‖s or DER. */
-function readings(value: Uint8Array, { orderLength }: Key): Uint8Array[] {
-  const converted = orderLength === undefined ? undefined : fromStrictDer(value, orderLength);
-  return converted ? [converted, value] : [value];
 }

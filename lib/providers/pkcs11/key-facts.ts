@@ -3,9 +3,9 @@
 import { type Curve, CURVES } from '../../algorithms/curves';
 import { Asn1 } from '../../keys/asn1';
 import { dsaSpki, ecSpki, edwardsSpki, KeyOid, rsaSpki } from '../../keys/formats/spki';
-import { stripLeadingZeros } from '../../runtime/bytes';
+import { bitLength, stripLeadingZeros } from '../../runtime/bytes';
+import { quietly } from '../../runtime/quietly';
 import { Attribute } from './constants';
-import { quietly } from './module';
 import type { TokenObject } from './objects';
 
 /** The kinds of key on a token. `hmac` is any generic secret, and `other` is a kind that xmlseal cannot use. */
@@ -42,11 +42,6 @@ const EDWARDS_CURVES = [
 
 const OTHER: KeyFacts = { keyType: 'other', bits: 0 };
 
-function bitLength(number: Uint8Array | undefined): number {
-  const digits = number && stripLeadingZeros(number);
-  return digits?.length ? 8 * digits.length - (Math.clz32(digits[0]) - 24) : 0;
-}
-
 /** CKA_EC_PARAMS is an OID or a printable name. */
 function curveName(object: TokenObject): string {
   const given = object.bytes(Attribute.EcParams);
@@ -64,7 +59,7 @@ function pointOf(object: TokenObject, lengths: number[]): Uint8Array | undefined
 function readRsa(object: TokenObject): KeyFacts {
   const [n, e] = [object.bytes(Attribute.Modulus), object.bytes(Attribute.PublicExponent)];
   const spki = n && e && rsaSpki(n, e);
-  return { keyType: 'rsa', bits: bitLength(n), spki };
+  return { keyType: 'rsa', bits: n ? bitLength(n) : 0, spki };
 }
 
 function readDsa(object: TokenObject): KeyFacts {
@@ -72,7 +67,7 @@ function readDsa(object: TokenObject): KeyFacts {
   // CKA_VALUE of a private key is the secret itself.
   const y = object.type === 'public' ? object.bytes(Attribute.Value) : undefined;
   const spki = p && q && g && y && dsaSpki([p, q, g], y);
-  return { keyType: 'dsa', bits: q ? bitLength(p) : 0, orderLength: q && stripLeadingZeros(q).length, spki };
+  return { keyType: 'dsa', bits: p && q ? bitLength(p) : 0, orderLength: q && stripLeadingZeros(q).length, spki };
 }
 
 function readEc(object: TokenObject): KeyFacts {

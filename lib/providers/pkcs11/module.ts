@@ -2,6 +2,7 @@
 // C_Logout and C_CloseAllSessions are never called: a token logs out by itself when its last session closes.
 
 import { excerpt, XmlSealError } from '../../errors';
+import { quietly } from '../../runtime/quietly';
 import { type Cryptoki, type Handle, loadLibrary, readUlong } from './binding';
 import { CKF_OS_LOCKING_OK, SessionFlag, USER_STATES } from './constants';
 import { Gate } from './gate';
@@ -28,15 +29,6 @@ const modules = new Map<string, Module>();
 
 export const isLoggedIn = ({ lib, handle }: Session): boolean =>
   USER_STATES.includes(lib.C_GetSessionInfo(handle).state);
-
-/** The result of a call whose failure changes nothing. */
-export function quietly<T>(call: () => T): T | undefined {
-  try {
-    return call();
-  } catch {
-    return undefined;
-  }
-}
 
 export class Module {
   /** Every call to `lib` is made inside this gate, which admits one at a time unless the module locks for itself. */

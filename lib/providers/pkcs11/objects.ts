@@ -1,9 +1,10 @@
 // Searching a token's objects and reading their attributes.
 
 import { utf8Text } from '../../runtime/platform';
+import { quietly } from '../../runtime/quietly';
 import { type Handle, readUlong, type Template } from './binding';
 import { Attribute, OBJECT_CLASSES, type ObjectClass } from './constants';
-import { quietly, type Session } from './module';
+import type { Session } from './module';
 import { hasCode } from './return-codes';
 
 const NOTHING = new Uint8Array(0);

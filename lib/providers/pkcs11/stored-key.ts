@@ -3,11 +3,12 @@
 import { excerpt, XmlSealError } from '../../errors';
 import type { Certificate } from '../../keys/key';
 import { equalBytes } from '../../runtime/bytes';
+import { quietly } from '../../runtime/quietly';
 import { type Handle, type MechanismInfo, readUlong, ULONG_BYTES } from './binding';
 import { certificateOf } from './certificates';
 import { Attribute, OBJECT_CLASSES, type ObjectClass, Use } from './constants';
 import { type KeyFacts, readFacts } from './key-facts';
-import { quietly, type Session } from './module';
+import type { Session } from './module';
 import { findObjects, TokenObject } from './objects';
 import type { Pool } from './pool';
 
