@@ -4,6 +4,7 @@ import { parse, type XmlInput } from '../xml/parse';
 import { Row } from '../xml/table';
 import { release } from '../xml/workspace';
 import { canonicalBytes } from './canonicalizer';
+import { keepExemplar } from './exemplar';
 import { type CanonicalizationName, findCanonicalization } from './method';
 import { subtree } from './selection';
 
@@ -43,5 +44,6 @@ export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): 
     new Budget('maxOutputBytes', limits).addInput(tree.sourceEnd),
   );
   release(tree);
+  keepExemplar();
   return bytes;
 }

@@ -1,4 +1,5 @@
 import { DSIG } from '../algorithms/uris';
+import { keepExemplar } from '../c14n/exemplar';
 import { invalidArgument } from '../errors';
 import { Budget, type Limits, resolveLimits } from '../limits';
 import type { Awaitable } from '../runtime/types';
@@ -49,6 +50,7 @@ export interface Context {
 const SIGNATURES = { uri: DSIG, localName: 'Signature' };
 
 export function parsingOptions(options: DocumentOptions): TokenizerOptions {
+  keepExemplar();
   return { limits: resolveLimits(options.limits), allowDtd: options.allowDtd === true, watch: SIGNATURES };
 }
 

@@ -13,7 +13,7 @@ interface Workspace {
 const SMALL = 64 * 1024;
 const MAX_SMALL = 4;
 const KEEP_LARGE_MS = 1000;
-const EMPTY = { bytes: new Uint8Array(0), view: new DataView(new ArrayBuffer(0)), table: new Int32Array(0) };
+const EMPTY = { bytes: allocate(0), view: new DataView(new ArrayBuffer(0)), table: new Int32Array(0) };
 
 const small: Workspace[] = [];
 let large: { workspace: Workspace; timer: ReturnType<typeof setTimeout> } | undefined;
