@@ -51,8 +51,6 @@ const DEFAULTS: Limits = Object.freeze({
 const CEILINGS: Partial<Record<string, number>> = {
   maxDocumentBytes: 1536 * MIB,
   maxNameLength: 4 * MIB - 1,
-  maxAttributes: 1e6,
-  maxNamespaces: 1e6,
 };
 
 export function resolveLimits(given: Partial<Limits> | undefined): Limits {

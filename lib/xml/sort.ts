@@ -3,8 +3,6 @@
 
 /** Up to this many, comparing is quicker. */
 export const FEW = 12;
-/** A 32-bit key and an index below this fit in a double together. The limits' ceilings keep to it. */
-const MAX_KEYED = 2 ** 21;
 /** Looking no further keeps a long URI, which is written once, from costing its length at every element. */
 const MAX_SHARED = 256;
 
@@ -14,17 +12,31 @@ export function sortByKey(
   keyOf: (index: number) => number,
   sortTies: (items: number[]) => number[],
 ): number[] {
-  const keys = new Float64Array(items.length);
-  for (let index = 0; index < items.length; index++) keys[index] = keyOf(index) * MAX_KEYED + index;
-  keys.sort();
+  const keys = items.map((_, index) => keyOf(index));
+  const order = radixOrder(keys);
   const sorted = [];
-  for (let next = 0; next < keys.length;) {
-    const base = Math.floor(keys[next] / MAX_KEYED) * MAX_KEYED;
-    const ties = [];
-    while (next < keys.length && keys[next] - base < MAX_KEYED) ties.push(items[keys[next++] - base]);
-    for (const item of ties.length === 1 ? ties : sortTies(ties)) sorted.push(item);
+  for (let start = 0, end = 1; start < order.length; start = end++) {
+    while (end < order.length && keys[order[end]] === keys[order[start]]) end++;
+    if (end - start === 1) sorted.push(items[order[start]]);
+    else for (const item of sortTies(order.slice(start, end).map((index) => items[index]))) sorted.push(item);
   }
   return sorted;
+}
+
+const starts = new Int32Array(257);
+
+/** The indexes of 32-bit keys in the order of those keys: a pass for each of their bytes, lowest first. */
+function radixOrder(keys: readonly number[]): number[] {
+  let order = keys.map((_, index) => index);
+  let next = order.slice();
+  for (let shift = 0; shift < 32; shift += 8) {
+    starts.fill(0);
+    for (const key of keys) starts[((key >>> shift) & 0xff) + 1]++;
+    for (let byte = 1; byte < starts.length; byte++) starts[byte] += starts[byte - 1];
+    for (const index of order) next[starts[(keys[index] >>> shift) & 0xff]++] = index;
+    [order, next] = [next, order];
+  }
+  return order;
 }
 
 /** Sorts items that `compare` puts in the code point order of their texts. */
@@ -53,7 +65,7 @@ function keyAt(text: string, start: number): number {
   let key = 0;
   for (let pos = start, code = 0; pos < start + 4; pos++) {
     if (code < 0xff) code = pos < text.length ? Math.min(text.charCodeAt(pos), 0xff) : 0;
-    key = key * 256 + code;
+    key = (key << 8) | code;
   }
   return key;
 }
