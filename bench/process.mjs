@@ -1,6 +1,6 @@
 // What a whole process costs: its start-up and its peak memory.
 import { spawnSync } from 'node:child_process';
-import { statSync, writeFileSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   CERT,
@@ -27,8 +27,7 @@ function runNode(...args) {
 }
 
 function withPeak(...args) {
-  writeFileSync(scratch('peak.cjs'), "process.on('exit', () => console.error(process.resourceUsage().maxRSS));");
-  const { ms, stderr } = runNode('--require', scratch('peak.cjs'), ...args);
+  const { ms, stderr } = runNode('--require', join(import.meta.dirname, 'peak.cjs'), ...args);
   return { ms, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
 }
 

@@ -1,5 +1,6 @@
 import { createPrivateKey, sign as bareSign } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { sign, verify } from 'xmlseal';
 import { CERT, figure, interleaved, KEY, median, printTable, signer, spread, unsignedFile } from './support.mjs';
 import { meanTime } from './timing.mjs';
@@ -10,13 +11,17 @@ export async function benchSign() {
   const xml = readFileSync(unsignedFile('response'));
   const key = createPrivateKey(readFileSync(KEY));
   await verify(await sign(xml, { signer }), { keys: [readFileSync(CERT)] });
-  const busy = [];
+  const [busy, delays] = [[], []];
   async function inFlight(duration) {
     const before = performance.eventLoopUtilization();
+    const delay = monitorEventLoopDelay({ resolution: 1 });
+    delay.enable();
     const means = await Promise.all(
       Array.from({ length: IN_FLIGHT }, () => meanTime(duration, () => sign(xml, { signer }))),
     );
     busy.push(performance.eventLoopUtilization(before).utilization);
+    delay.disable();
+    delays.push(delay.percentile(99) / 1e6);
     return 1 / means.reduce((rate, mean) => rate + 1 / mean, 0);
   }
   const ways = {
@@ -31,7 +36,8 @@ export async function benchSign() {
   );
   const [bare, sequential] = times.map(median);
   printTable(
-    `sign response; with ${IN_FLIGHT} in flight the event loop is busy ${Math.round(100 * median(busy))}% of the time`,
+    `sign response; with ${IN_FLIGHT} in flight the event loop is busy ${Math.round(100 * median(busy))}% of the time, ` +
+      `and 99% of its turns take under ${figure(median(delays))} ms`,
     ['', 'median ms', 'spread', 'times bare', 'rate over one at a time'],
     Object.keys(ways).map((name, i) => [
       name,

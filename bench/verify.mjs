@@ -73,15 +73,17 @@ async function race(name, all) {
   bytes[bytes.indexOf(' ID="_') + 5] = 0x61;
   writeFileSync(scratch('changed.xml'), bytes);
   const field = all.filter(({ maxBytes = Infinity }) => bytes.length <= maxBytes);
+  // A turn holds enough calls that the first, which finds its memory gone to the others, does not decide it.
+  const turn = bytes.length > 1e6 ? 1000 : 200;
   const running = [];
   try {
     for (const contestant of field) {
       running.push(start(contestant, [file, scratch('changed.xml')]));
-      await running.at(-1).time(contestant.warmUp ?? 1500);
+      await running.at(-1).time(contestant.warmUp ?? 3000);
     }
     const times = await interleaved(
       9,
-      running.map((each) => () => each.time(200)),
+      running.map((each) => () => each.time(turn)),
     );
     const rows = field.map(({ name }, index) => ({
       name,
