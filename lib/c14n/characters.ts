@@ -53,8 +53,9 @@ export function writeCharacters(output: Output, tree: Tree, start: number, end: 
       }
       if (style.foldsSpace && code < Byte.Space) code = Byte.Space;
     }
-    const escape = code < Byte.NonAscii ? style.escapes[code] : String.fromCodePoint(code);
-    if (escape === undefined) output.byte(code);
-    else output.text(escape);
+    const escape = code < Byte.NonAscii ? style.escapes[code] : undefined;
+    if (escape !== undefined) output.text(escape);
+    else if (code < Byte.NonAscii) output.byte(code);
+    else output.character(code);
   }
 }

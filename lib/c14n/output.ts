@@ -66,6 +66,17 @@ export class Output {
     this.length += text.length;
   }
 
+  /** Writes a character beyond ASCII as UTF-8. */
+  character(code: number): void {
+    this.copySpan();
+    const count = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    if (this.length + count > this.limit) this.makeRoom(count);
+    const { buffer, length } = this;
+    for (let i = count - 1; i > 0; i--, code >>= 6) buffer[length + i] = 0x80 | (code & 0x3f);
+    buffer[length] = (0xff00 >> count) | code;
+    this.length += count;
+  }
+
   private bytes(bytes: Uint8Array): void {
     if (this.length + bytes.length > this.limit) this.makeRoom(bytes.length);
     this.buffer.set(bytes, this.length);

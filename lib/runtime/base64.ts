@@ -15,6 +15,9 @@ const SEXTETS = new Uint8Array(256).fill(Sextet.Invalid);
 for (const char of ' \t\r\n') SEXTETS[char.charCodeAt(0)] = Sextet.Space;
 SEXTETS['='.charCodeAt(0)] = Sextet.Padding;
 
+/** Line breaks hide the length, so a short value is decoded here and then allocated once. */
+const scratch = new Uint8Array(1024);
+
 /** Decodes base64, ignoring XML white space. Anything else out of place gives undefined; the platforms would skip it. */
 export function fromBase64(text: string | Uint8Array): Bytes | undefined {
   const chars = typeof text === 'string' ? new TextEncoder().encode(text) : text;
@@ -25,7 +28,8 @@ export function fromBase64(text: string | Uint8Array): Bytes | undefined {
     if (sextet === Sextet.Invalid) return undefined;
     if (sextet === Sextet.Padding) padding++;
   }
-  const bytes = new Uint8Array(Math.floor((end * 3) / 4));
+  const most = Math.floor((end * 3) / 4);
+  const bytes = most <= scratch.length ? scratch : new Uint8Array(most);
   let length = 0;
   let bits = 0;
   let held = 0;
@@ -41,5 +45,5 @@ export function fromBase64(text: string | Uint8Array): Bytes | undefined {
   }
   // A last group of two characters leaves 4 bits over and takes "=="; one of three leaves 2 and takes "=".
   if (held === 6 || (padding !== 0 && padding * 2 !== held)) return undefined;
-  return length === bytes.length ? bytes : bytes.slice(0, length);
+  return length === bytes.length && bytes !== scratch ? bytes : bytes.slice(0, length);
 }
