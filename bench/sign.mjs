@@ -2,7 +2,7 @@ import { createPrivateKey, sign as bareSign } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { sign, verify } from 'xmlseal';
-import { CERT, figure, interleaved, KEY, median, printTable, signer, spread, unsignedFile } from './support.mjs';
+import { CERT, figure, interleaved, KEY, median, printTable, signer, spread, TURN, unsignedFile } from './support.mjs';
 import { meanTime } from './timing.mjs';
 
 const IN_FLIGHT = 64;
@@ -32,7 +32,7 @@ export async function benchSign() {
   await inFlight(3000);
   const times = await interleaved(
     11,
-    Object.values(ways).map((way) => () => way(400)),
+    Object.values(ways).map((way) => () => way(TURN)),
   );
   const [bare, sequential] = times.map(median);
   printTable(

@@ -51,6 +51,9 @@ export function spread(values) {
 
 export const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 4 });
 
+/** In milliseconds. The first calls of a turn find their memory gone to the others, and must not decide it. */
+export const TURN = 1000;
+
 /** Runs each measure in turn, round after round, so that a busy moment slows all alike. Returns each one's results. */
 export async function interleaved(rounds, measures) {
   const results = measures.map(() => []);

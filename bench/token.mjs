@@ -122,6 +122,7 @@ try {
   // Bare calls have nothing to do between signatures, so one caller for each session keeps it busy.
   await compare('1 session, kept busy', [single, CALLERS], [bare.onThread, 1]);
   await compare(`${SESSIONS} sessions, kept busy`, [pooled, CALLERS], [bare.onThread, SESSIONS]);
+  await compare(`${SESSIONS} sessions, against blocking C_Sign`, [pooled, CALLERS], [bare.blocking, 1]);
   await compare('1 caller, against C_Sign on a thread', [single, 1], [bare.onThread, 1]);
   await compare('1 caller, against blocking C_Sign', [single, 1], [bare.blocking, 1]);
   bare.close();

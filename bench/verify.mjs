@@ -6,7 +6,18 @@ import { spawn } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { CERT, figure, interleaved, median, printTable, scratch, signedFile, spread, succeeds } from './support.mjs';
+import {
+  CERT,
+  figure,
+  interleaved,
+  median,
+  printTable,
+  scratch,
+  signedFile,
+  spread,
+  succeeds,
+  TURN,
+} from './support.mjs';
 
 const peer = (name) => join(import.meta.dirname, 'peers', name);
 const inNode = (name, rest) => ({ name, command: [process.execPath, peer('node.mjs'), name], ...rest });
@@ -73,8 +84,6 @@ async function race(name, all) {
   bytes[bytes.indexOf(' ID="_') + 5] = 0x61;
   writeFileSync(scratch('changed.xml'), bytes);
   const field = all.filter(({ maxBytes = Infinity }) => bytes.length <= maxBytes);
-  // A turn holds enough calls that the first, which finds its memory gone to the others, does not decide it.
-  const turn = bytes.length > 1e6 ? 1000 : 200;
   const running = [];
   try {
     for (const contestant of field) {
@@ -83,7 +92,7 @@ async function race(name, all) {
     }
     const times = await interleaved(
       9,
-      running.map((each) => () => each.time(turn)),
+      running.map((each) => () => each.time(TURN)),
     );
     const rows = field.map(({ name }, index) => ({
       name,
