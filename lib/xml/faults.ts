@@ -7,7 +7,7 @@ import type { Tree } from './tree';
 
 /** Makes the parser's errors, each with its line and column. */
 export class Faults {
-  /** Where the document refers to the entity being read. A fault within an entity's text is reported there. */
+  /** The reference or tag to which the DTD is adding text. A fault within that text is reported there. */
   entityOffset = 0;
 
   constructor(
@@ -18,7 +18,7 @@ export class Faults {
   at(pos: number, code: ErrorCode, lead: string, cause: string): XmlSealError {
     const inEntity = pos > this.tree.sourceEnd;
     const position = this.tree.positionAt(inEntity ? this.entityOffset : pos);
-    const place = `${inEntity ? 'in the entity at' : 'at'} ${describePosition(position)}`;
+    const place = `${inEntity ? 'in what the DTD adds at' : 'at'} ${describePosition(position)}`;
     return new XmlSealError(code, `${lead} ${place}: ${cause}`, { position });
   }
 

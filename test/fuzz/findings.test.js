@@ -37,3 +37,9 @@ test('long IDs are told apart, and a repeated one is found', async () => {
   expect(await verdict(xml, { allowPartial: true })).toBe('valid');
   expect(await verdict(append(xml, second), { allowPartial: true })).toBe('ERR_DUPLICATE_ID');
 });
+
+test("a fault in a DTD's default is reported at the element that gets it", async () => {
+  const xml = '<!DOCTYPE a [<!ATTLIST b xmlns:p CDATA "">]>\n<a>\n  <b/></a>';
+  const error = await refusal(() => canonicalize(xml, { allowDtd: true }));
+  expect(error).toMatchObject({ code: 'ERR_XML_MALFORMED', line: 3, column: 3 });
+});

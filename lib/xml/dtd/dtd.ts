@@ -24,7 +24,7 @@ export class Dtd {
 
   constructor(
     private readonly tree: Tree,
-    faults: Faults,
+    private readonly faults: Faults,
   ) {
     this.entities = new Entities(tree, faults);
   }
@@ -43,6 +43,8 @@ export class Dtd {
     const { tree } = this;
     const list = this.lists.get(tree.name(element));
     const written = new TextMap<true>();
+    const start = tree.table[element + Field.Start];
+    if (start < tree.sourceEnd) this.faults.entityOffset = start;
     for (let row = element + Row.Large; row < tree.size; row += Row.Small) {
       if (list === undefined && tree.has(row, Flag.Clean)) continue;
       const name = tree.name(row);
@@ -54,7 +56,7 @@ export class Dtd {
     }
     for (const [name, stored] of list?.defaults ?? []) {
       if (written.get(name)) continue;
-      this.entities.add(stored[Field.End] - stored[Field.Start], tree.table[element + Field.Start]);
+      this.entities.add(stored[Field.End] - stored[Field.Start], start);
       const row = tree.addRow(Row.Small);
       tree.table.set(stored, row);
     }
