@@ -66,7 +66,7 @@ async function fuzz(name, seconds) {
   function record({ bytes, report }) {
     const kind = report
       .split('\n')[0]
-      .replace(/\d+|"[^"]*"|'[^']*'/g, '')
+      .replace(/\d+|"[^"]*"|'[^']*'|[&%][^ ;]*;/g, '')
       .slice(0, 100);
     if (!(findings.get(kind)?.bytes.length <= bytes.length)) findings.set(kind, { bytes, report });
   }

@@ -1,6 +1,7 @@
 // Genuine documents, and for each the property that every change to it must keep: it is refused, or yields what was signed.
 
 import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import { sign, verify } from '../../lib';
 import { NeedsMemory } from '../../lib/dsig/stream/source';
 import { openStreamed, verifyStreamed } from '../../lib/dsig/stream/verify';
@@ -27,6 +28,8 @@ const ITEM = '<item Id="i">tea &amp; 東京</item>';
 const NOTE = '<p:note xmlns:p="urn:p" Id="n" p:a="1">soon</p:note>';
 const ORDER = `<order Id="o">${ITEM}\n${NOTE}</order>`;
 const OBJECT = `<Object xmlns="${DSIG}" Id="b">tea</Object>`;
+/** One key signs for all subjects, so each may be shown what was signed for another. By URI. */
+const SIGNED = { '': ORDER, '#o': ORDER, '#i': ITEM, '#n': NOTE, '#b': OBJECT };
 const EXCLUSIVELY = transform(EXCLUSIVE);
 const over = (uri, content, ...transforms) => reference(uri, content, { transforms });
 const BINDS_DS = { attributes: ` xmlns:ds="${DSIG}"` };
@@ -66,18 +69,20 @@ export async function checkStreamed(bytes, options, content) {
   }
 }
 
-function document(xml, signed, extra) {
+function document(xml, extra) {
   const options = { ...trusted, limits, allowDtd: true, ...extra };
   async function check(bytes) {
     const { value } = await outcome(() => verify(bytes, options));
     await checkStreamed(bytes, options, value?.content);
     if (!value) return false;
     for (const { references } of value.signatures) {
-      for (const content of references) assert.equal(content.text(), signed[content.uri]);
+      for (const content of references) assert.equal(content.text(), SIGNED[content.uri]);
     }
     const { documentElement } = await toDom(parse(bytes, { limits: resolveLimits(limits), allowDtd: true }));
     if (value.content.coversDocument) {
-      assert.equal(outline(documentElement), outline((await value.content.document()).documentElement));
+      // What .NET digests can differ from the document in white space, as docs/interop.md says.
+      const read = (element) => (options.compatibility ? outline(element).replace(/[ \t\r\n]/g, '') : outline(element));
+      assert.equal(read(documentElement), read((await value.content.document()).documentElement));
     } else assert.ok(options.allowPartial || documentElement.localName === 'Signature');
     return true;
   }
@@ -86,62 +91,54 @@ function document(xml, signed, extra) {
 
 const whole = (transforms, options) => append(ORDER, signature(over('', ORDER, ...transforms), options));
 
-/** A subject whose every accepted form must read as the genuine one does. */
-async function readsTheSame(xml, read) {
-  const genuine = await read(xml);
+/** Subjects whose every accepted form must read as one of the genuine ones does. */
+async function readingTheSame(documents, read) {
+  const genuine = await Promise.all(documents.map(read));
   async function check(bytes) {
     const { value } = await outcome(() => read(bytes));
-    if (value) assert.deepEqual(value, genuine);
+    if (value) assert.deepEqual(value, genuine.find((one) => isDeepStrictEqual(one, value)) ?? genuine[0]);
     return value !== undefined;
   }
-  return { xml, check };
+  return documents.map((xml) => ({ xml, check }));
 }
 
-async function samlResponse(target) {
-  return readsTheSame(await signSaml(response(), { signer: await signer(), target }), async (xml) => {
+const samlResponses = once(async () => {
+  const signed = async (target) => signSaml(response(), { signer: await signer(), target });
+  return readingTheSame(await Promise.all(['assertion', 'response', 'both'].map(signed)), async (xml) => {
     const login = await verifySamlResponse(xml, expecting({}, trusted));
     return { ...login, assertion: login.assertion.text(), signatures: undefined };
   });
-}
+});
 
-async function signedObject() {
+const signedObjects = once(async () => {
   const inner = await SignedObject.sign({ item: 'tea', count: 2 }, await signer(), { purpose: 'order' });
   const outer = await SignedObject.sign(inner, await signer(), { purpose: 'order' });
   const read = (xml) => SignedObject.parse(xml).verifyChain({ ...trusted, purpose: 'order' });
-  return [await readsTheSame(String(inner), read), await readsTheSame(String(outer), read)];
-}
+  return readingTheSame([inner, outer].map(String), read);
+});
 
-const [partly, both] = [{ allowPartial: true }, { '#i': ITEM, '#n': NOTE }];
+const partly = { allowPartial: true };
 const [item, note] = [over('#i', ITEM, EXCLUSIVELY), over('#n', NOTE, EXCLUSIVELY)];
 
 /** By name: the genuine `xml`, and `check(bytes)`, which says whether they were accepted and throws if wrongly. */
 export const SUBJECTS = Object.fromEntries(
   Object.entries({
-    enveloped: () => document(whole([ENVELOPED, EXCLUSIVELY]), { '': ORDER }),
-    'enveloped, inclusive, first of its signatures': () =>
-      document(whole([ENVELOPED]), { '': ORDER }, { signature: 0 }),
-    'enveloped, read as .NET would': () => document(whole([ENVELOPED]), { '': ORDER }, { compatibility: 'dotnet' }),
-    'the root by its ID': () =>
-      document(append(ORDER, signature(over('#o', ORDER, ENVELOPED, EXCLUSIVELY))), { '#o': ORDER }),
-    'two elements': () => document(append(ORDER, signature([item, note])), both, partly),
-    'two signatures': () => document(append(ORDER, signature(item) + signature(note)), both, partly),
-    enveloping: () => document(signature(over('#b', OBJECT, EXCLUSIVELY), { after: OBJECT }), { '#b': OBJECT }),
+    enveloped: () => document(whole([ENVELOPED, EXCLUSIVELY])),
+    'enveloped, inclusive, first of its signatures': () => document(whole([ENVELOPED]), { signature: 0 }),
+    'enveloped, read as .NET would': () => document(whole([ENVELOPED]), { compatibility: 'dotnet' }),
+    'the root by its ID': () => document(append(ORDER, signature(over('#o', ORDER, ENVELOPED, EXCLUSIVELY)))),
+    'two elements': () => document(append(ORDER, signature([item, note])), partly),
+    'two signatures': () => document(append(ORDER, signature(item) + signature(note)), partly),
+    enveloping: () => document(signature(over('#b', OBJECT, EXCLUSIVELY), { after: OBJECT })),
     XPath: () =>
-      document(
-        whole([xpath('not(ancestor-or-self::ds:Signature)'), EXCLUSIVELY], BINDS_DS),
-        { '': ORDER },
-        { signature: 0 },
-      ),
-    'Filter 2.0': () =>
-      document(whole([filter('subtract', '//ds:Signature | //evil'), EXCLUSIVELY], BINDS_DS), { '': ORDER }),
+      document(whole([xpath('not(ancestor-or-self::ds:Signature)'), EXCLUSIVELY], BINDS_DS), { signature: 0 }),
+    'Filter 2.0': () => document(whole([filter('subtract', '//ds:Signature | //evil'), EXCLUSIVELY], BINDS_DS)),
     'signed here, with KeyInfo': async () =>
-      document(await sign(ORDER, { signer: await signer(), keyInfo: { keyName: 'k', keyValue: 'der' } }), {
-        '': ORDER,
-      }),
-    'SAML, assertion signed': () => samlResponse('assertion'),
-    'SAML, response signed': () => samlResponse('response'),
-    'SAML, both signed': () => samlResponse('both'),
-    SignedObject: async () => (await signedObject())[0],
-    'SignedObject, nested': async () => (await signedObject())[1],
+      document(await sign(ORDER, { signer: await signer(), keyInfo: { keyName: 'k', keyValue: 'der' } })),
+    'SAML, assertion signed': async () => (await samlResponses())[0],
+    'SAML, response signed': async () => (await samlResponses())[1],
+    'SAML, both signed': async () => (await samlResponses())[2],
+    SignedObject: async () => (await signedObjects())[0],
+    'SignedObject, nested': async () => (await signedObjects())[1],
   }).map(([name, make]) => [name, once(make)]),
 );

@@ -40,6 +40,8 @@ const canonical = (xml, method) => canonicalize(xml, { method, comments: true, a
 async function checkCanonical(bytes) {
   const { value, refusal } = await outcome(() => canonical(bytes, 'c14n'));
   if (refusal) return refusal;
+  // C14N §2.3 writes a comment or instruction as it is, also with a carriage return that an entity put there.
+  if (value.includes(0x0d)) return assert.match(bytes.toString('latin1').replaceAll('\0', ''), /<!ENTITY/);
   assert.equal(textOf(canonical(value, 'c14n')), textOf(value));
   assert.equal(textOf(canonical(value, 'exc-c14n')), textOf(canonical(bytes, 'exc-c14n')));
   const dom = await toDom(parse(bytes, { limits: resolveLimits(limits), allowDtd: true }));
@@ -84,7 +86,7 @@ export const roundtrip = {
 /** Differences from libxml2 in which the specification, or a stated rule of ours, is on our side. */
 const SETTLED = [
   // We refuse these by design.
-  ({ ours }) => /^ERR_(EXTERNAL_ENTITY|LIMIT)$/.test(ours?.code),
+  ({ ours }) => /^ERR_(EXTERNAL_ENTITY|LIMIT)$/.test(ours?.code) || /this is XML 1\.1/.test(ours?.message),
   // Namespaces in XML §8: a processor need not check that a namespace name is a URI.
   ({ theirs }) => /is not a valid URI/.test(theirs),
   // XML §2.2 and §2.8: libxml2 stops at a NUL after the root, and takes "1." as a version.
@@ -93,10 +95,29 @@ const SETTLED = [
   ({ ours, theirs, text }) => !ours && !theirs && /<!ENTITY.*&#(0*13|x0*d);/is.test(text),
   // XML §5.1: a processor that does not validate need not report a broken validity constraint.
   ({ theirs }) => theirs?.startsWith('Not valid: '),
-  // XML §2.8: a space must follow "<!DOCTYPE".
-  ({ ours, text }) => ours && /<!DOCTYPE[^ \t\r\n]/.test(text),
+  // XML §2.8: a space must follow "<!DOCTYPE", and the internal subset stands before its ">".
+  ({ ours, text }) => ours && /<!DOCTYPE([^ \t\r\n]|[^[]*>\[)/.test(text),
+  // Namespaces in XML §5 and §7: in a DTD too, elements and attributes have QNames, and entities and notations no colon.
+  ({ ours, text }) =>
+    ours &&
+    text.includes('<!DOCTYPE') &&
+    (/found ":"/.test(ours.message) ||
+      (/expected a name/.test(ours.message) && /:(?![A-Za-z_])/.test(text)) ||
+      /[&%][^\s;&]*:/.test(text)),
+  // XML §4.4.7 and §4.4.8: within a parameter entity libxml2 follows references that are to be bypassed, and it cannot
+  // include one twice in a row.
+  ({ theirs, text }) => /not defined|in Markup declaration/.test(theirs) && /<!ENTITY\s+%/.test(text),
+  // XML §5.1 forbids using the declarations that follow an unread parameter entity. libxml2 uses them, and we refuse.
+  ({ ours }) => /the entity %.* is not declared/.test(ours?.message),
+  // Namespaces in XML §3 and §6.3 hold for the attributes that a DTD supplies too.
+  ({ ours, text }) =>
+    text.includes('<!ATTLIST') && /cannot be undeclared|are reserved|appears twice/.test(ours?.message),
+  // XML §2.3: the fifth edition lets a local name start with more characters than libxml2 takes in a DTD.
+  ({ theirs }) => /:[^\0-\x7f].* is not XML Namespace compliant/s.test(theirs),
+  // XML §4.3.3: it is a fatal error to declare another encoding than the byte order mark shows.
+  ({ ours, text }) => ours?.code === 'ERR_XML_ENCODING' && /^\xef\xbb\xbf[^>]*ISO-8859-1/i.test(text),
   // C14N §2.3: a namespace node is escaped as an attribute is. libxml2 writes its "&" bare, which is not even XML.
-  ({ ours, theirs, text }) => !ours && !theirs && /xmlns[^=]*=\s*("[^"]*|'[^']*)&/.test(text),
+  ({ form, theirs }) => form && !theirs && / xmlns[^=]*="[^"]*&/.test(textOf(form)),
   // XML §4.3.3 leaves it to each processor which other encodings it knows, and by what names.
   ({ text }) => /encoding\s*=\s*['"](?!(UTF-8|ISO-8859-1)['"])/i.test(text),
 ];
@@ -107,10 +128,11 @@ export const libxml2 = {
   corpus: 'c14n',
   needsLibxml2: true,
   async run(bytes) {
-    const { refusal: ours } = await outcome(() => canonical(bytes, 'c14n'));
+    const { value: form, refusal: ours } = await outcome(() => canonical(bytes, 'c14n'));
     const { error: theirs, ...forms } = await askLibxml2(bytes);
-    if ((ours && theirs) || SETTLED.some((rule) => rule({ ours, theirs, text: bytes.toString('latin1') }))) return;
+    if ((ours && theirs) || SETTLED.some((rule) => rule({ form, ours, theirs, text: bytes.toString('latin1') })))
+      return;
     assert.ok(!ours && !theirs, `Only ${ours ? `xmlseal refuses: ${ours.message}` : `libxml2 refuses: ${theirs}`}`);
-    for (const [method, form] of Object.entries(forms)) assert.equal(textOf(canonical(bytes, method)), form);
+    for (const [method, other] of Object.entries(forms)) assert.equal(textOf(canonical(bytes, method)), other);
   },
 };

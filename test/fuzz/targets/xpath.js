@@ -28,7 +28,8 @@ const FUNCTIONS = {
 
 /**
  * A valid expression. It keeps clear of where libxml2 departs from XPath 1.0: it writes numbers with 15 digits or an
- * exponent (§4.2), reads "-" as a number (§4.4), and gives an attribute's following axis no children of its element (§2.2).
+ * exponent (§4.2), gives an attribute's following axis no children of its element (§2.2), and its shortcut for
+ * `(…)[last()]` and `(…)[1]` misses nodes of reverse axes (§3.3), which `[true()]` turns off.
  */
 function expression({ below, pick }) {
   const predicate = (depth) => (depth > 0 && below(3) === 1 ? `[${pick([value, position])(depth - 1)}]` : '');
@@ -42,7 +43,8 @@ function expression({ below, pick }) {
     range(1 + below(2))
       .map(() => step(depth))
       .join('/');
-  const nodes = (depth) => (below(4) === 1 ? `(${path(depth)} | ${path(depth)})${predicate(depth)}` : path(depth));
+  const nodes = (depth) =>
+    below(4) === 1 ? `(${path(depth)} | ${path(depth)})[true()]${predicate(depth)}` : path(depth);
   function value(depth) {
     const kind = depth === 0 ? below(2) : below(5);
     if (kind === 0) return pick(['1', '2', '0', '.5', '-2', '""', '"x"', '"2"', '"en"', '" y"', '"é"', '.', '@n']);
@@ -52,13 +54,14 @@ function expression({ below, pick }) {
     return `${name}(${[...kinds].map((argument) => (argument === 'n' ? nodes : value)(depth - 1))})`;
   }
   const set = below(2) && nodes(2);
-  return set ? `concat(count(${set}), '|', name((${set})[last()]), '|', ${set})` : value(3);
+  return set ? `concat(count(${set}), '|', name((${set})[true()][last()]), '|', ${set})` : value(3);
 }
 
 /** The outcome. Its value is text, or undefined if the expression has a fault. */
-async function evaluate(text) {
+async function evaluate(text, onString) {
   const { tree, ids, steps } = openDocument(DOCUMENT, { limits });
   const model = new Model(tree, ids, steps);
+  model.metered = (string) => (onString?.(string), Model.prototype.metered.call(model, string));
   return outcome(async () => {
     try {
       const compiled = await compileXPath(text, new Map(Object.entries(NAMESPACES)));
@@ -75,13 +78,17 @@ export const xpath = {
   run: (bytes) => evaluate(textOf(bytes)),
 };
 
+/** XPath §4.4 makes NaN of these. */
+const NUMBER_TO_LIBXML2 = /^\s*(-\.?|-?[\d.]+e[+-]?\d*)\s*$/;
+
 export const xpathLibxml2 = {
   seeds: () => range(60).map((seed) => Buffer.from(range(60).map(seeded(seed).below.bind(null, 256)))),
   needsLibxml2: true,
   async run(bytes) {
     const text = expression(choices(bytes));
-    const { value: ours, refusal } = await evaluate(text);
-    if (refusal?.code === 'ERR_LIMIT') return;
+    let isDisputed = false;
+    const { value: ours, refusal } = await evaluate(text, (string) => (isDisputed ||= NUMBER_TO_LIBXML2.test(string)));
+    if (isDisputed || refusal?.code === 'ERR_LIMIT') return;
     const { value } = await askLibxml2(DOCUMENT, { xpath: text, namespaces: NAMESPACES });
     assert.equal(ours, value, `${text}\ngives "${ours}", and in libxml2 "${value}"`);
   },
