@@ -37,6 +37,6 @@ for line in sys.stdin:
         reply = answer(json.loads(line))
     except (etree.Error, ValueError, OSError) as error:
         faults = PARSER.error_log.filter_from_errors()
-        only_invalid = len(faults) > 0 and all(fault.domain_name == "VALID" for fault in faults)
+        only_invalid = len(faults) > 0 and all(fault.domain_name in ("VALID", "DTD") for fault in faults)
         reply = {"error": ("Not valid: " if only_invalid else "") + str(error)}
     print(json.dumps(reply), flush=True)

@@ -114,6 +114,8 @@ const SETTLED = [
     text.includes('<!ATTLIST') && /cannot be undeclared|are reserved|appears twice/.test(ours?.message),
   // XML §2.3: the fifth edition lets a local name start with more characters than libxml2 takes in a DTD.
   ({ theirs }) => /:[^\0-\x7f].* is not XML Namespace compliant/s.test(theirs),
+  // We read UTF-16 with no byte order mark by design. libxml2 does only if it starts with a declaration or a tag.
+  ({ ours, theirs, text }) => !ours && theirs && text.slice(0, 2).includes('\0'),
   // XML §4.3.3: it is a fatal error to declare another encoding than the byte order mark shows.
   ({ ours, text }) => ours?.code === 'ERR_XML_ENCODING' && /^\xef\xbb\xbf[^>]*ISO-8859-1/i.test(text),
   // C14N §2.3: a namespace node is escaped as an attribute is. libxml2 writes its "&" bare, which is not even XML.
