@@ -16,8 +16,7 @@ export type XmlInput = string | Uint8Array | ArrayBuffer | DomNode;
 
 /** A document as it was given, which is needed to write it back with no byte changed. */
 export type Source =
-  | { readonly encoding: undefined; readonly hasBom: boolean }
-  | { readonly encoding: Encoding; readonly bytes: Uint8Array };
+  { readonly encoding: undefined; readonly text: string } | { readonly encoding: Encoding; readonly bytes: Uint8Array };
 
 /** Parses a copy of `input`, so nothing that the caller does to it later has any effect. */
 export function parse(input: XmlInput, options: TokenizerOptions): Tree {
@@ -38,9 +37,10 @@ export function parseSource(input: XmlInput, options: TokenizerOptions): { tree:
     throw invalidArgument('The XML must be a string, bytes, or a DOM Document or Element.');
   }
   const text = typeof input === 'string' ? input : serializeDom(input);
-  const hasBom = text.startsWith('\ufeff');
-  return { tree: parseText(hasBom ? text.slice(1) : text, options), source: { encoding: undefined, hasBom } };
+  return { tree: parseText(text.slice(bomLength(text)), options), source: { encoding: undefined, text } };
 }
+
+export const bomLength = (text: string): number => (text.startsWith('\ufeff') ? 1 : 0);
 
 function parseText(text: string, options: TokenizerOptions): Tree {
   const length = checkSize(utf8Length(text), options.limits);

@@ -5,7 +5,7 @@ import { concatBytes } from '../runtime/bytes';
 import { utf8Bytes, utf8Text } from '../runtime/platform';
 import { Byte } from './chars';
 import type { Encoding } from './encoding';
-import { parseSource, parseUtf8, type Source, type XmlInput } from './parse';
+import { bomLength, parseSource, parseUtf8, type Source, type XmlInput } from './parse';
 import { Field, Flag } from './table';
 import type { TokenizerOptions } from './tokenizer';
 import type { Tree } from './tree';
@@ -98,6 +98,26 @@ function legacyOffsets(utf8: Uint8Array, original: Uint8Array): (offset: number)
   };
 }
 
+/** Applies edits to the string that `utf8` was made from. Only the way to each edit from the nearer side is decoded. */
+function spliceText(utf8: Uint8Array, original: string, edits: readonly Edit[]): string {
+  let from = 0;
+  let to = bomLength(original);
+  const map = (offset: number): number => {
+    if (offset - from <= utf8.length - offset) to += utf8Text(utf8, from, offset).length;
+    else to = original.length - utf8Text(utf8, offset).length;
+    from = offset;
+    return to;
+  };
+  let spliced = '';
+  let copied = 0;
+  for (const { start, end, text } of edits) {
+    // Half a surrogate pair becomes U+FFFD, as it does in the UTF-8 that is signed.
+    spliced += original.slice(copied, map(start)) + text.toWellFormed();
+    copied = map(end);
+  }
+  return spliced + original.slice(copied);
+}
+
 /** A document being changed. It is immutable: each change gives a new one. */
 export class Draft {
   private constructor(
@@ -119,18 +139,21 @@ export class Draft {
     if (edits.length === 0) return this;
     const { source, options } = this;
     const tree = parseUtf8(apply(this.utf8, edits, utf8Bytes), options);
-    const keepsBytes = source.encoding && isLegacy(source.encoding);
+    if (!source.encoding) {
+      return new Draft(tree, { ...source, text: spliceText(this.utf8, source.text, edits) }, options);
+    }
+    const keepsBytes = isLegacy(source.encoding);
     return new Draft(tree, keepsBytes ? { ...source, bytes: this.spliceLegacy(edits, source) } : source, options);
   }
 
   /** The document after `edits`, as a string if it came as a string or DOM, and otherwise in its own encoding. */
   write(edits: readonly Edit[]): string | Uint8Array {
     const { source } = this;
-    if (source.encoding && isLegacy(source.encoding)) return this.spliceLegacy(edits, source);
+    if (!source.encoding) return spliceText(this.utf8, source.text, edits);
+    if (isLegacy(source.encoding)) return this.spliceLegacy(edits, source);
     const parts = apply(this.utf8, edits, utf8Bytes);
-    if (source.encoding && !source.encoding.charset) return concatBytes([source.bytes, ...parts]);
+    if (!source.encoding.charset) return concatBytes([source.bytes, ...parts]);
     const text = parts.map((part) => utf8Text(part)).join('');
-    if (!source.encoding) return source.hasBom ? `\ufeff${text}` : text;
     return concatBytes([source.bytes, encodeText(text, source.encoding)]);
   }
 

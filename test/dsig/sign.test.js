@@ -185,6 +185,27 @@ describe('sign', () => {
     expect(withoutSignature(await sign('<a b="1" />', { signer }))).toBe('<a b="1" ></a>');
   });
 
+  test.each([
+    ['at the start', 0, 50],
+    ['in the middle', 50, 50],
+    ['at the end', 50, 0],
+  ])("keeps a string's wide characters and BOM around edits %s", async (_, before, after) => {
+    const wide = '\ufeffé東\u{1f600}\r\n';
+    const part = `<b>${wide}</b>${wide}<c/>${wide}`;
+    const options = {
+      signer,
+      references: [{ xpath: '//b | //c', addId: true }],
+      placement: { target: '//b', position: 'after' },
+    };
+    for (const bom of ['', '\ufeff']) {
+      const xml = `${bom}<a>${wide.repeat(before)}${part}${wide.repeat(after)}</a>`;
+      const signed = await sign(xml, options);
+      expect(signed).toContain('</b><ds:Signature ');
+      expect(withoutSignature(signed).replace(/(?<=<[bc]) Id="_\w{32}"/g, '')).toBe(xml);
+      expect((await verify(signed, { keys, allowPartial: true })).signatures).toHaveLength(1);
+    }
+  });
+
   test('keeps a character of Shift_JIS in either of its two spellings', async () => {
     const xml = Buffer.from('<?xml version="1.0" encoding="Shift_JIS"?><a>\x87\x90\xfa\x5c\xed\x40</a>', 'latin1');
     expect(withoutSignature(Buffer.from(await sign(xml, { signer })).toString('latin1'))).toBe(xml.toString('latin1'));
