@@ -60,6 +60,8 @@ describeWith([openssl], 'the command', () => {
     ],
     ['a pin in PKCS#12', ['--key', pfx, '--passphrase-file', passphraseFile], 0, /^/],
     ['a CRL with no CA', ['--key', leaf.file, '--crl', crl(middle, [leaf]).file], 2, /--crl applies only/],
+    ['the end of a day', [...chain, '--now', '2999-01-01T24:00:00Z'], 1, /ERR_CERTIFICATE_EXPIRED/],
+    ['a time past the end of a day', [...chain, '--now', '2999-01-01T24:00:01Z'], 2, /--now needs/],
     ['a day that does not exist', [...chain, '--now', '2030-02-31'], 2, /--now needs/],
     ['a time with no zone', [...chain, '--now', '2030-01-01T10:00'], 2, /--now needs/],
     ['a damaged pin', ['--key', leaf.file, '--key', damaged], 2, /damaged.pem: /],
