@@ -60,6 +60,7 @@ export interface Cryptoki {
   C_GetAttributeValue(session: Handle, object: Handle, template: { type: number }[]): { value?: Uint8Array }[];
   C_DestroyObject(session: Handle, object: Handle): void;
   C_SignInit: Init;
+  C_Sign: Convert<Uint8Array>;
   C_SignUpdate: Update;
   C_SignAsync: Convert<Promise<Uint8Array>>;
   C_SignFinalAsync: Final;
@@ -79,7 +80,7 @@ export interface Cryptoki {
   C_UnwrapKeyAsync(session: Handle, how: Mechanism, by: Handle, wrapped: Uint8Array, as: Template): Promise<Handle>;
 }
 
-interface Graphene {
+export interface Graphene {
   readonly Module: { load(path: string): { lib: Cryptoki } };
 }
 
@@ -97,6 +98,8 @@ function loadGraphene(): Graphene {
     );
   }
 }
+
+export const graphenePath = (): string => require.resolve('graphene-pk11');
 
 export function loadLibrary(path: string): Cryptoki {
   const { Module } = loadGraphene();

@@ -8,6 +8,7 @@ import { CKF_OS_LOCKING_OK, SessionFlag, USER_STATES } from './constants';
 import { Gate } from './gate';
 import { modulePathOf } from './module-path';
 import { hasCode, isLost, tokenError } from './return-codes';
+import { SigningThreads } from './sign/threads';
 import type { TokenSelector } from './uri';
 
 export interface Session {
@@ -33,6 +34,7 @@ export const isLoggedIn = ({ lib, handle }: Session): boolean =>
 export class Module {
   /** Every call to `lib` is made inside this gate, which admits one at a time unless the module locks for itself. */
   readonly gate = new Gate(1);
+  readonly threads: SigningThreads;
   readonly #sessions = new Map<number, Session>();
   #users = 0;
   #isOurs = false;
@@ -41,7 +43,9 @@ export class Module {
     readonly path: string,
     readonly lib: Cryptoki,
     public parameters: string | undefined,
-  ) {}
+  ) {
+    this.threads = new SigningThreads(path);
+  }
 
   /** Loads and initializes a module, or joins its users. `release` undoes it. */
   static async acquire(selector: TokenSelector): Promise<Module> {
@@ -130,15 +134,21 @@ export class Module {
     for (const session of this.#sessions.values()) session.objects = new WeakMap();
   }
 
-  /** The last user finalizes the module, unless other code initialized it or shows signs of using it. */
   release(): Promise<void> {
-    return this.gate.through(() => {
-      if (--this.#users > 0 || !this.#isOurs) return;
-      if (quietly(() => this.lib.C_GetSlotList(true))?.some((slot) => quietly(() => this.#isInUse(slot)))) return;
-      quietly(() => this.lib.C_Finalize());
-      this.#isOurs = false;
-      this.gate.limit = 1;
+    return this.gate.through(async () => {
+      if (--this.#users > 0) return;
+      this.#finalize();
+      await this.threads.close();
     });
+  }
+
+  /** Does nothing if other code initialized the module or shows signs of using it. */
+  #finalize(): void {
+    if (!this.#isOurs) return;
+    if (quietly(() => this.lib.C_GetSlotList(true))?.some((slot) => quietly(() => this.#isInUse(slot)))) return;
+    quietly(() => this.lib.C_Finalize());
+    this.#isOurs = false;
+    this.gate.limit = 1;
   }
 
   #isInUse(slot: Handle): boolean {

@@ -105,7 +105,7 @@ export class TokenProvider implements Provider {
     let plan = entry.plans.get(algorithm);
     if (plan) return plan;
     const routes = findRoutes(algorithm, key, entry.stored);
-    plan = routes instanceof XmlSealError ? routes : { algorithm, key, stored: entry.stored, routes };
+    plan = routes instanceof XmlSealError ? routes : { algorithm, key, stored: entry.stored, routes, signatures: 0 };
     entry.plans.set(algorithm, plan);
     return plan;
   }

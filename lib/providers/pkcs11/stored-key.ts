@@ -86,6 +86,11 @@ export class StoredKey {
     return new StoredKey(pool, object, facts, certificate, partner && new StoredKey(pool, partner, facts), recreate);
   }
 
+  /** Whether the engine checks each signature against the public key. */
+  get isChecked(): boolean {
+    return this.type === 'private' && this.facts.spki !== undefined;
+  }
+
   /** Whether the key's own attributes allow a use. */
   allows(use: Use): boolean {
     return (this.#uses & use) !== 0;
@@ -136,8 +141,7 @@ export class StoredKey {
   #knownHandle(session: Session): Handle | undefined {
     const known = session.objects.get(this);
     if (!known) return undefined;
-    const isChecked = this.type === 'private' && this.facts.spki !== undefined;
-    if (isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
+    if (this.isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
     const object = new TokenObject(session, known.handle, this.type);
     const isSame = (): boolean =>
       object.number(Attribute.Class) === OBJECT_CLASSES[this.type] &&

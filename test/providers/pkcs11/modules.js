@@ -3,6 +3,7 @@ import { createPrivateKey, createPublicKey, X509Certificate } from 'node:crypto'
 import { existsSync } from 'node:fs';
 import { machine } from 'node:os';
 import { Asn1, encode, octets } from '../../../lib/keys/asn1';
+import { SigningThreads } from '../../../lib/providers/pkcs11/sign/threads';
 import { command, file } from '../../support/needs';
 import { mustRun, scratchFolder } from '../../support/run';
 import { graphene, setNativeEnv } from '../../support/softhsm';
@@ -176,12 +177,15 @@ export const ckr = (name) => new Error(`CKR_${name}`);
 /**
  * Records every call that xmlseal makes to a module. `faults[name](real, ...args)` stands in for a function, to do what
  * some hardware does and no software token can be made to. Both are cleared before each test. Call it once in a file.
+ * A signature that is offered to a worker thread is a call named `onThread`.
  */
 export function watchCalls() {
   const watch = {
     calls: [],
     faults: {},
     to: (name) => watch.calls.filter((call) => call.name === name).map(({ args }) => args),
+    /** How many signatures worker threads have taken on. */
+    takenByThreads: 0,
     /** The CKM_ names that a function such as C_SignInit was given, without repeats. */
     mechanisms(name) {
       const names = Object.entries({ ...binding(), CKM_EDDSA: 0x1057 }).filter(([key]) => key.startsWith('CKM_'));
@@ -201,8 +205,17 @@ export function watchCalls() {
     const { Module } = require('graphene-pk11');
     const { load } = Module;
     jest.spyOn(Module, 'load').mockImplementation((path) => ({ lib: new Proxy(load(path).lib, { get: watched }) }));
+    const { sign } = SigningThreads.prototype;
+    jest.spyOn(SigningThreads.prototype, 'sign').mockImplementation(function (job) {
+      const onThread = (...given) => {
+        const signing = sign.call(this, given);
+        if (signing) watch.takenByThreads++;
+        return signing;
+      };
+      return watched({ onThread }, 'onThread')(...job);
+    });
   });
-  const clear = () => Object.assign(watch, { calls: [], faults: {} });
+  const clear = () => Object.assign(watch, { calls: [], faults: {}, takenByThreads: 0 });
   beforeEach(() => void clear());
   afterEach(() => void clear());
   return watch;

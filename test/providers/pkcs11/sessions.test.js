@@ -69,7 +69,7 @@ describe.each([
       // Closing a session while a thread is inside it crashes these modules, so each closure waits for those calls.
       const running = new Set();
       let closing = Promise.resolve();
-      watch.faults.C_SignAsync = async (real, session) => {
+      const signAmidClosures = async (real, session) => {
         if (++started % 50 === 0) {
           const close =
             started % 200 === 0 ? () => lib.C_CloseAllSessions(slotOf(token)) : () => lib.C_CloseSession(session);
@@ -81,6 +81,7 @@ describe.each([
         running.add(call);
         return call.finally(() => running.delete(call));
       };
+      watch.faults.C_SignAsync = watch.faults.onThread = signAmidClosures;
       // Finalizing would close whatever had leaked.
       watch.faults.C_Finalize = (real) => ((leaked = opened.filter(isOpen)), real());
       let leaked;
@@ -94,6 +95,7 @@ describe.each([
       }
       expect(closures).toBeGreaterThanOrEqual(40);
       expect(opened.length).toBeGreaterThan(closures);
+      expect(watch.takenByThreads).toBeGreaterThan(0);
       expect([mostOpen, leaked, isInitialized(token)]).toEqual([4, [], false]);
     });
 

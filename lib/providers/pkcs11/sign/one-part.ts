@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import type { SignatureAlgorithm } from '../../../algorithms/signatures';
 import { checkAborted, XmlSealError } from '../../../errors';
 import type { Key } from '../../../keys/key';
-import { addressable, holding } from '../binding';
+import { addressable, holding, SLICE_BYTES } from '../binding';
 import type { Session } from '../module';
 import { hasCode, returnCode } from '../return-codes';
 import type { StoredKey } from '../stored-key';
@@ -17,13 +17,18 @@ export interface Plan {
   readonly stored: StoredKey;
   /** Never empty. A route that the token lists and then refuses is removed, unless it is the last. */
   readonly routes: Route[];
+  /** How many whole messages have been signed. */
+  signatures: number;
 }
+
+/** A few signatures do not repay the 100 ms that a thread takes to start. By then, too, the first route is proven. */
+const SIGNATURES_BEFORE_THREADS = 32;
 
 /** The message, or its digest if it was hashed as it came. */
 export type Input = { readonly message: Uint8Array } | { readonly digest: Uint8Array };
 
 /** Room for any RSA signature by the key, and for every other kind even in DER. */
-export const signatureBuffer = ({ bits }: Key): Uint8Array => Buffer.alloc(Math.max(256, Math.ceil(bits / 8)));
+export const signatureRoom = ({ bits }: Key): number => Math.max(256, Math.ceil(bits / 8));
 
 export async function initialize(session: Session, { key, stored }: Plan, { how }: Route): Promise<void> {
   const handle = await stored.handleIn(session);
@@ -60,12 +65,31 @@ function refused({ stored, algorithm }: Plan, cause: unknown): XmlSealError {
   return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
 }
 
+/** Undefined if this signature is not one for a thread, or none is free. */
+async function signOnThread(session: Session, plan: Plan, input: Input): Promise<Uint8Array | undefined> {
+  const { stored, routes, algorithm, key } = plan;
+  // The key's handle is used a moment after it was confirmed, so only a key whose signatures are checked will do.
+  if (plan.signatures < SIGNATURES_BEFORE_THREADS || !stored.isChecked || stored.alwaysAuthenticate) return undefined;
+  // A thread is sent a copy of the whole buffer.
+  if (!('message' in input) || input.message.buffer.byteLength > SLICE_BYTES) return undefined;
+  const [route] = routes;
+  const bytes = addressable(inputFor(route, algorithm, input));
+  const handle = await stored.handleIn(session);
+  return stored.pool.slot.module.threads.sign([session.handle, route.how, handle, bytes, signatureRoom(key)]);
+}
+
+async function signOnPool(session: Session, plan: Plan, input: Input): Promise<Uint8Array> {
+  const [bytes, output] = [await start(session, plan, input), Buffer.alloc(signatureRoom(plan.key))];
+  const signature = await holding([bytes, output], session.lib.C_SignAsync(session.handle, bytes, output));
+  if ('message' in input) plan.signatures++;
+  return signature;
+}
+
 export function signOnToken(plan: Plan, input: Input, signal?: AbortSignal): Promise<Uint8Array> {
   const { pool, alwaysAuthenticate: alone } = plan.stored;
   const sign = async (session: Session): Promise<Uint8Array> => {
     checkAborted(signal);
-    const [bytes, output] = [await start(session, plan, input), signatureBuffer(plan.key)];
-    return holding([bytes, output], session.lib.C_SignAsync(session.handle, bytes, output));
+    return (await signOnThread(session, plan, input)) ?? signOnPool(session, plan, input);
   };
   return pool.run(`sign with ${plan.algorithm.name}`, sign, { signal, alone });
 }

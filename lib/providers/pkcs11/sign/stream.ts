@@ -10,12 +10,12 @@ import { holding, slices } from '../binding';
 import type { Session } from '../module';
 import type { Lease } from '../pool';
 import { hasCode } from '../return-codes';
-import { initialize, type Input, type Plan, signatureBuffer, signOnToken, verdictOf, verifyOnToken } from './one-part';
+import { initialize, type Input, type Plan, signatureRoom, signOnToken, verdictOf, verifyOnToken } from './one-part';
 
 const signFinal =
   ({ key }: Plan) =>
   ({ lib, handle }: Session): Promise<Uint8Array> => {
-    const output = signatureBuffer(key);
+    const output = Buffer.alloc(signatureRoom(key));
     return holding([output], lib.C_SignFinalAsync(handle, output));
   };
 
