@@ -86,11 +86,6 @@ export class StoredKey {
     return new StoredKey(pool, object, facts, certificate, partner && new StoredKey(pool, partner, facts), recreate);
   }
 
-  /** Whether the engine checks each signature against the public key. */
-  get isChecked(): boolean {
-    return this.type === 'private' && this.facts.spki !== undefined;
-  }
-
   /** Whether the key's own attributes allow a use. */
   allows(use: Use): boolean {
     return (this.#uses & use) !== 0;
@@ -102,9 +97,10 @@ export class StoredKey {
     return this.pool.slot.mechanism(mechanism, use);
   }
 
-  async handleIn(session: Session): Promise<Handle> {
+  /** @param isChecked - whether the engine will check the result against the public key */
+  async handleIn(session: Session, isChecked = false): Promise<Handle> {
     if (this.#isDestroyed) throw new XmlSealError('ERR_INVALID_STATE', 'The key has been destroyed.');
-    const known = this.#knownHandle(session);
+    const known = this.#knownHandle(session, isChecked);
     if (known) return known;
     const isLoggedIn = await this.pool.login.ensure(session);
     const handle = (this.#findAgain(session)[0] ?? (await this.recreate?.(session)))?.handle;
@@ -138,10 +134,10 @@ export class StoredKey {
    * After other code has restarted the module, both a session's handle and the key's can be good again and mean
    * something else. So the handle is confirmed before each use, or at intervals where the engine checks every result.
    */
-  #knownHandle(session: Session): Handle | undefined {
+  #knownHandle(session: Session, isChecked: boolean): Handle | undefined {
     const known = session.objects.get(this);
     if (!known) return undefined;
-    if (this.isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
+    if (isChecked && performance.now() - known.confirmedAt < CONFIRM_EVERY_MS) return known.handle;
     const object = new TokenObject(session, known.handle, this.type);
     const isSame = (): boolean =>
       object.number(Attribute.Class) === OBJECT_CLASSES[this.type] &&

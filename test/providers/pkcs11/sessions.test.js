@@ -2,7 +2,8 @@ import { verify as opensslVerify } from 'node:crypto';
 import { mkdirSync, renameSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { sign, verify } from '../../../lib';
-import { createTokenSigner } from '../../../lib/engine/pkcs11';
+import { createTokenSigner, openToken } from '../../../lib/engine/pkcs11';
+import { Signature } from '../../../lib/engine/signature';
 import { keyPair } from '../../support/keys';
 import { describeWith } from '../../support/needs';
 import { refusal } from '../../support/run';
@@ -184,14 +185,22 @@ describeWith(SOFTHSM_NEEDS, 'staying up', () => {
     expect(await signs(signer)).toBe(true);
   });
 
+  async function longMessageSigner() {
+    const signature = Signature.getInstance('SHA256withRSA');
+    await signature.initSign(await (await keep(openToken(optionsFor(token)))).findKey({ object: 'key' }));
+    return { sign: () => signature.update(Buffer.alloc(2 << 20)).then(() => signature.sign()) };
+  }
+
   test.each([
-    ['a secret key', 'secret', 'hmac-sha256'],
-    ['a private key', 'key', 'rsa-sha256'],
+    ['a secret key', 'secret', () => signerFor({ object: 'secret', algorithm: 'hmac-sha256' }), 0],
+    ['a private key', 'key', () => signerFor(), 60_000],
+    ['a private key whose long message is not checked', 'key', longMessageSigner, 0],
   ])(
     '%s is found again when its old session and object handles have come to mean others',
-    async (_, object, algorithm) => {
-      const signer = await signerFor({ object, algorithm });
+    async (_, object, open, delay) => {
+      const signer = await open();
       const expected = await signer.sign(DATA);
+      const start = performance.now();
       const [[ourSession, , ourKey]] = watch.to('C_SignInit');
       lib.C_Finalize();
       lib.C_Initialize({ flags: 2 });
@@ -204,7 +213,7 @@ describeWith(SOFTHSM_NEEDS, 'staying up', () => {
           : modules.secretObject('decoy', 'hmac', Buffer.alloc(32));
       const made = Array.from({ length: 5 }, () => lib.C_CreateObject(session, modules.templateOf(decoy)));
       expect([session, ...made]).toEqual(expect.arrayContaining([ourSession, ourKey]));
-      const later = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 60_000);
+      const later = jest.spyOn(performance, 'now').mockReturnValue(start + delay);
       expect(await signer.sign(DATA).finally(() => later.mockRestore())).toEqual(expected);
     },
   );

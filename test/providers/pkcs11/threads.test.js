@@ -1,8 +1,10 @@
 import { constants, verify as opensslVerify } from 'node:crypto';
+import { machine } from 'node:os';
 import workerThreads from 'node:worker_threads';
-import { createTokenSigner } from '../../../lib/engine/pkcs11';
+import { createTokenSigner, openToken } from '../../../lib/engine/pkcs11';
+import { Signature } from '../../../lib/engine/signature';
 import { keyPair } from '../../support/keys';
-import { describeWith, ROOT } from '../../support/needs';
+import { describeWith, file, ROOT } from '../../support/needs';
 import { refusal, run } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
 import * as modules from './modules';
@@ -10,6 +12,7 @@ import * as modules from './modules';
 const { fromOutside, libraryOf, optionsFor, pairObjects, secretObject, slotOf, store } = modules;
 const watch = modules.watchCalls();
 const DATA = Buffer.from('a message');
+const PROXY = `/usr/lib/${machine()}-linux-gnu/p11-kit-proxy.so`;
 const many = (count, call) => Promise.all(Array.from({ length: count }, call));
 
 /** The workers that this test has started. */
@@ -80,6 +83,7 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
     token,
     ...pairObjects(token, 'key', privateKey),
     ...pairObjects(token, 'each-time', privateKey, { ALWAYS_AUTHENTICATE: true }),
+    ...pairObjects(token, 'dsa', keyPair('dsa').privateKey),
     secretObject('secret', 'hmac', Buffer.alloc(32, 7)),
   );
   const signerFor = (more) => keep(createTokenSigner(optionsFor(token, { object: 'key', ...more })));
@@ -113,15 +117,33 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
     expect([watch.takenByThreads, living()]).toEqual([0, []]);
   });
 
-  test('a refusal on a thread keeps its meaning, and its session', async () => {
+  test('none is started for an algorithm whose signatures are not checked', async () => {
+    const key = await (await keep(openToken(optionsFor(token)))).findKey({ object: 'dsa' });
+    const signature = Signature.getInstance('NONEwithDSA');
+    await signature.initSign(key);
+    for (let left = 40; left > 0; left--) {
+      signature.update(Buffer.alloc(32, 1));
+      await signature.sign();
+    }
+    expect([watch.to('C_SignAsync').length, workers]).toEqual([40, []]);
+  });
+
+  test('a mechanism that the token comes to refuse gives way to the next, on the same session', async () => {
     const signer = await warmed(await signerFor({ maxSessions: 1 }));
-    watch.faults.onThread = (real, session, _, ...rest) => real(session, { mechanism: 0x7fff }, ...rest);
-    expect(await refusal(signer.sign(DATA))).toMatchObject({
-      code: 'ERR_ALGORITHM_UNSUPPORTED',
-      message: expect.stringContaining('CKR_MECHANISM_INVALID'),
-    });
-    watch.faults = {};
-    expect([await signs(signer), watch.to('C_OpenSession')]).toEqual([true, []]);
+    const refusing = (real, session, how, ...rest) =>
+      real(session, how.mechanism === modules.binding().CKM_SHA256_RSA_PKCS ? { mechanism: 0x7fff } : how, ...rest);
+    watch.faults = { onThread: refusing, C_SignInit: refusing };
+    expect([await signs(signer), await signs(signer), watch.to('C_OpenSession')]).toEqual([true, true, []]);
+    expect(watch.mechanisms('onThread')).toEqual(['CKM_SHA256_RSA_PKCS', 'CKM_RSA_PKCS']);
+    expect([watch.takenByThreads, watch.to('C_SignAsync').length]).toEqual([2, 1]);
+  });
+
+  test('a signature that fails once it has started is not tried again', async () => {
+    const signer = await warmed(await signerFor());
+    watch.faults.onThread = (real, session, _, key, __, room) =>
+      real(session, { mechanism: modules.binding().CKM_RSA_PKCS }, key, Buffer.alloc(300), room);
+    expect((await refusal(signer.sign(DATA))).message).toContain('CKR_GENERAL_ERROR');
+    expect([watch.takenByThreads, watch.to('C_SignInit')]).toEqual([1, []]);
   });
 
   test('a wrong signature from a thread is not given out', async () => {
@@ -132,7 +154,7 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
 
   describe('in a process of its own', () => {
     /** Runs `ending` after `count` signatures, and prints how many threads were started. */
-    function program(count, ending, { flags = [], before = '' } = {}) {
+    function program(count, ending, { flags = [], before = '', uri = token.uri('key'), setup = ':' } = {}) {
       const text = `
         let threads = 0;
         process.on('worker', () => threads++).on('exit', () => console.log(threads));
@@ -142,8 +164,8 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
           for (let left = ${count}; left > 0; left--) await signOne();
           ${ending}
         });`;
-      const args = [...flags, '-e', text, token.uri('key'), token.pin];
-      const { status, stdout, stderr } = run(process.execPath, args, { cwd: ROOT, env: token.env, timeout: 120_000 });
+      const args = ['-c', `${setup} && exec "$@"`, 'sh', process.execPath, ...flags, '-e', text, uri, token.pin];
+      const { status, stdout, stderr } = run('sh', args, { cwd: ROOT, env: token.env, timeout: 120_000 });
       return { status, threads: Number(stdout), stderr };
     }
 
@@ -161,6 +183,33 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
       );
       const flags = [flag, '--allow-fs-read=*', '--allow-addons', '--no-warnings'];
       expect(program(100, 'await signer.close()', { flags })).toEqual({ status: 0, threads: 0, stderr: '' });
+    });
+
+    test.each(['-v 3000000', '-d 1000000', '-n 28'])('one under ulimit %s signs without threads', (limit) => {
+      const ending = 'await Promise.all(Array.from({ length: 1000 }, signOne))';
+      expect(program(40, ending, { setup: `ulimit ${limit}` })).toEqual({ status: 0, threads: 0, stderr: '' });
+    });
+
+    test('a thread is no part of the request that started it', () => {
+      const before = `
+        const requests = new (require('node:async_hooks').AsyncLocalStorage)();
+        process.on('worker', () => console.error(requests.getStore()));`;
+      const ending = 'await requests.run("a request", signOne)';
+      expect(program(32, ending, { before })).toEqual({ status: 0, threads: 1, stderr: 'undefined\n' });
+    });
+
+    describeWith([file("p11-kit's proxy", PROXY, 'apt-get install p11-kit-modules')], 'behind a proxy', () => {
+      test('whose sessions no thread can know, signing goes on and the thread ends', () => {
+        const before = `
+          let hasEnded = false;
+          process.on('worker', (worker) => worker.on('exit', () => (hasEnded = true)));`;
+        const ending = `
+          while (!hasEnded) await signOne();
+          await Promise.all(Array.from({ length: 200 }, signOne));
+          await signer.close();`;
+        const uri = token.uri('key').replace(token.modulePath, PROXY);
+        expect(program(0, ending, { before, uri })).toEqual({ status: 0, threads: 1, stderr: '' });
+      });
     });
 
     const runningInstead = (text) => `

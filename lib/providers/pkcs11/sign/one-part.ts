@@ -30,8 +30,13 @@ export type Input = { readonly message: Uint8Array } | { readonly digest: Uint8A
 /** Room for any RSA signature by the key, and for every other kind even in DER. */
 export const signatureRoom = ({ bits }: Key): number => Math.max(256, Math.ceil(bits / 8));
 
-export async function initialize(session: Session, { key, stored }: Plan, { how }: Route): Promise<void> {
-  const handle = await stored.handleIn(session);
+/** The engine checks the signature of a whole message against the public key, for every algorithm that XML has. */
+const isChecked = ({ algorithm, key }: Plan, input?: Input): input is { message: Uint8Array } =>
+  key.role === 'private' && key.spki !== undefined && algorithm.uri !== undefined && !!input && 'message' in input;
+
+export async function initialize(session: Session, plan: Plan, { how }: Route, input?: Input): Promise<void> {
+  const { key, stored } = plan;
+  const handle = await stored.handleIn(session, isChecked(plan, input));
   const init = (): void =>
     session.lib[key.role === 'public' ? 'C_VerifyInit' : 'C_SignInit'](session.handle, how, handle);
   return stored.alwaysAuthenticate ? stored.pool.login.authenticate(session, init) : init();
@@ -49,7 +54,7 @@ async function start(session: Session, plan: Plan, input: Input): Promise<Uint8A
     const route = routes[index];
     const bytes = addressable(inputFor(route, plan.algorithm, input));
     try {
-      await initialize(session, plan, route);
+      await initialize(session, plan, route, input);
       return bytes;
     } catch (error) {
       // No token says which hashes its PSS takes, except by refusing the others.
@@ -65,17 +70,27 @@ function refused({ stored, algorithm }: Plan, cause: unknown): XmlSealError {
   return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
 }
 
-/** Undefined if this signature is not one for a thread, or none is free. */
-async function signOnThread(session: Session, plan: Plan, input: Input): Promise<Uint8Array | undefined> {
+/** A thread uses the key's handle a moment after it was confirmed, and is sent a copy of the message's whole buffer. */
+const isForThread = (plan: Plan, input: Input): boolean =>
+  plan.signatures >= SIGNATURES_BEFORE_THREADS &&
+  !plan.stored.alwaysAuthenticate &&
+  isChecked(plan, input) &&
+  input.message.buffer.byteLength <= SLICE_BYTES;
+
+/** What no thread is free for, or can start, is done on the pool, which knows the other routes. */
+async function signOnThread(session: Session, plan: Plan, input: Input): Promise<Uint8Array> {
   const { stored, routes, algorithm, key } = plan;
-  // The key's handle is used a moment after it was confirmed, so only a key whose signatures are checked will do.
-  if (plan.signatures < SIGNATURES_BEFORE_THREADS || !stored.isChecked || stored.alwaysAuthenticate) return undefined;
-  // A thread is sent a copy of the whole buffer.
-  if (!('message' in input) || input.message.buffer.byteLength > SLICE_BYTES) return undefined;
+  const { threads } = stored.pool.slot.module;
   const [route] = routes;
   const bytes = addressable(inputFor(route, algorithm, input));
-  const handle = await stored.handleIn(session);
-  return stored.pool.slot.module.threads.sign([session.handle, route.how, handle, bytes, signatureRoom(key)]);
+  const handle = await stored.handleIn(session, true);
+  const outcome = await threads.sign([session.handle, route.how, handle, bytes, signatureRoom(key)]);
+  if (ArrayBuffer.isView(outcome)) return outcome;
+  if (session.isDead) throw new Error('CKR_SESSION_CLOSED');
+  const signature = await signOnPool(session, plan, input);
+  // A module such as p11-kit's proxy is a new instance each time it is loaded, so no thread can know its sessions.
+  if (hasCode(outcome, 'CRYPTOKI_NOT_INITIALIZED', 'SESSION_HANDLE_INVALID') && !session.isDead) threads.giveUp();
+  return signature;
 }
 
 async function signOnPool(session: Session, plan: Plan, input: Input): Promise<Uint8Array> {
@@ -87,9 +102,9 @@ async function signOnPool(session: Session, plan: Plan, input: Input): Promise<U
 
 export function signOnToken(plan: Plan, input: Input, signal?: AbortSignal): Promise<Uint8Array> {
   const { pool, alwaysAuthenticate: alone } = plan.stored;
-  const sign = async (session: Session): Promise<Uint8Array> => {
+  const sign = (session: Session): Promise<Uint8Array> => {
     checkAborted(signal);
-    return (await signOnThread(session, plan, input)) ?? signOnPool(session, plan, input);
+    return (isForThread(plan, input) ? signOnThread : signOnPool)(session, plan, input);
   };
   return pool.run(`sign with ${plan.algorithm.name}`, sign, { signal, alone });
 }

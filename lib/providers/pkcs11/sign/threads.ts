@@ -1,14 +1,17 @@
 // Threads that make both calls of a signature. The binding has no asynchronous C_SignInit, so without them that call
 // runs on the event loop, and a slow token fills the thread pool that files and DNS need too.
 
+import { AsyncResource } from 'node:async_hooks';
+import { readFileSync } from 'node:fs';
 import { type MessagePort, Worker } from 'node:worker_threads';
 import { IS_BUN, IS_DENO } from '../../../runtime/host';
+import { quietly } from '../../../runtime/quietly';
 import { type Graphene, graphenePath, type Handle, type Mechanism } from '../binding';
 
 /** The arguments of C_SignInit and C_Sign. `room` is the size of the output. */
 export type Job = readonly [session: Handle, how: Mechanism, key: Handle, data: Uint8Array, room: number];
 
-type Answer = Uint8Array | { readonly message: string; readonly code?: number };
+type Answer = Uint8Array | { readonly message: string; readonly code?: number; readonly hasStarted: boolean };
 
 /** Each takes about 15 MB. */
 const MAX_THREADS = 8;
@@ -20,16 +23,31 @@ function serve(load: (name: string) => unknown): void {
   parentPort.on('message', (job: Job | undefined) => {
     if (!job) return parentPort.close();
     const [session, how, key, data, room] = job;
+    let hasStarted = false;
     try {
       lib.C_SignInit(session, how, key);
+      hasStarted = true;
       parentPort.postMessage(lib.C_Sign(session, data, new Uint8Array(room)));
     } catch (error) {
       const { message, code } = error as Error & { code?: number };
-      parentPort.postMessage({ message, code });
+      parentPort.postMessage({ message, code, hasStarted });
     }
   });
   parentPort.postMessage('ready');
 }
+
+/** Bound here, so that a thread does not keep the AsyncLocalStorage of the request that happened to start it. */
+const startWorker = AsyncResource.bind((modulePath: string): Worker => {
+  // The program's own flags, preloads and loaders have no business here.
+  const options = { eval: true, execArgv: [], env: {}, workerData: [graphenePath(), modulePath] };
+  return new Worker(`(${serve.toString()})(require)`, options);
+});
+
+/** Each thread reserves hundreds of megabytes of addresses, and V8 ends the process if it is refused them. */
+const hasTightLimits = (): boolean =>
+  /^Max (address space +\d|data size +\d|open files +\d\d )/m.test(
+    quietly(() => readFileSync('/proc/self/limits', 'latin1')) ?? '',
+  );
 
 /** It keeps the process alive while it starts, works or ends, and not while it is idle. */
 class Thread {
@@ -42,9 +60,7 @@ class Thread {
   #answer: ((answer: Answer) => void) | undefined;
 
   constructor(modulePath: string) {
-    // The program's own flags, preloads and loaders have no business here.
-    const options = { eval: true, execArgv: [], env: {}, workerData: [graphenePath(), modulePath] };
-    this.#worker = new Worker(`(${serve.toString()})(require)`, options);
+    this.#worker = startWorker(modulePath);
     this.#worker.on('message', (answer: Answer) => {
       this.isStarting = false;
       this.isIdle = !this.#isEnding;
@@ -56,17 +72,19 @@ class Thread {
     this.ended = new Promise((resolve) => {
       this.#worker.on('exit', () => {
         this.isIdle = false;
-        this.#answer?.({ message: 'the thread that was signing has ended' });
+        this.#answer?.({ message: 'the thread that was signing has ended', hasStarted: true });
         resolve();
       });
     });
   }
 
-  async sign(job: Job): Promise<Uint8Array> {
+  async sign(job: Job): Promise<Uint8Array | Error> {
     this.#send(job);
     const answer = await new Promise<Answer>((resolve) => (this.#answer = resolve));
     if (ArrayBuffer.isView(answer)) return answer;
-    throw Object.assign(new Error(answer.message), { code: answer.code });
+    const error = Object.assign(new Error(answer.message), { code: answer.code });
+    if (answer.hasStarted) throw error;
+    return error;
   }
 
   /** It is asked, not terminated: the binding does not expect to be stopped halfway. */
@@ -90,11 +108,17 @@ export class SigningThreads {
 
   constructor(private readonly modulePath: string) {}
 
-  /** Undefined if no thread is free just now, and the caller must do without. */
-  sign(job: Job): Promise<Uint8Array> | undefined {
+  /** Undefined if no thread is free just now. An error from C_SignInit is returned, since the token has signed nothing. */
+  sign(job: Job): Promise<Uint8Array | Error> | undefined {
     const free = this.#threads.find(({ isIdle }) => isIdle);
     if (!free) this.#startAnother();
     return free?.sign(job);
+  }
+
+  /** Ends each thread after the work that it has, and starts no more. */
+  giveUp(): void {
+    this.#mayStart = false;
+    for (const thread of this.#threads) void thread.end();
   }
 
   async close(): Promise<void> {
@@ -105,6 +129,8 @@ export class SigningThreads {
   #startAnother(): void {
     if (!this.#mayStart || this.#threads.length >= MAX_THREADS) return;
     if (this.#threads.some(({ isStarting }) => isStarting)) return;
+    this.#mayStart = !hasTightLimits();
+    if (!this.#mayStart) return;
     try {
       const thread = new Thread(this.modulePath);
       this.#threads.push(thread);
