@@ -43,3 +43,23 @@ test("a fault in a DTD's default is reported at the element that gets it", async
   const error = await refusal(() => canonicalize(xml, { allowDtd: true }));
   expect(error).toMatchObject({ code: 'ERR_XML_MALFORMED', line: 3, column: 3 });
 });
+
+describe('where libxml2 departs from XML', () => {
+  const canonical = (xml) => Buffer.from(canonicalize(xml, { allowDtd: true })).toString();
+
+  test('the prefix xml cannot be declared twice (§3.1)', () => {
+    const declaration = ' xmlns:xml="http://www.w3.org/XML/1998/namespace"';
+    expect(canonical(`<a${declaration}/>`)).toBe('<a></a>');
+    expect(() => canonical(`<a${declaration}${declaration}/>`)).toThrow(/appears twice/);
+  });
+
+  test('a declaration that a parameter entity makes cannot refer to another (§2.8)', () => {
+    const xml = `<!DOCTYPE a [<!ENTITY % q "x"><!ENTITY % p "<!ENTITY e '&#37;q;'>">%p;]><a>&e;</a>`;
+    expect(() => canonical(xml)).toThrow(/cannot contain "%"/);
+  });
+
+  test("an entity's character reference keeps its tab in an attribute (§3.3.3)", () => {
+    const xml = '<!DOCTYPE a [<!ENTITY e "&#38;#9;"><!ENTITY f "&#9;">]><a b="&e;|&f;"/>';
+    expect(canonical(xml)).toBe('<a b="&#x9;| "></a>');
+  });
+});

@@ -93,6 +93,10 @@ const SETTLED = [
   ({ ours, text }) => ours && (text.includes('\0') || /^.{0,3}<\?xml\s+version\s*=\s*.1\.['"]/.test(text)),
   // XML §2.11 and §4.5: a carriage return that a character reference put in an entity stays one. libxml2 makes it a line feed.
   ({ ours, theirs, text }) => !ours && !theirs && /<!ENTITY.*&#(0*13|x0*d);/is.test(text),
+  // XML §3.3.3: a character reference in an entity's replacement text puts its own white space in an attribute, and
+  // libxml2 makes that a space.
+  ({ form, theirs, text }) =>
+    form && !theirs && /<!ENTITY.*&#(0*38|x0*26);#/s.test(text) && /="[^"]*&#x[9AD];/.test(textOf(form)),
   // XML §5.1: a processor that does not validate need not report a broken validity constraint.
   ({ theirs }) => theirs?.startsWith('Not valid: '),
   // XML §2.8: a space must follow "<!DOCTYPE", and the internal subset stands before its ">".
@@ -112,6 +116,10 @@ const SETTLED = [
   // Namespaces in XML §3 and §6.3 hold for the attributes that a DTD supplies too.
   ({ ours, text }) =>
     text.includes('<!ATTLIST') && /cannot be undeclared|are reserved|appears twice/.test(ours?.message),
+  // XML §3.1: no attribute may appear twice. libxml2 drops a declaration of the prefix xml before it looks.
+  ({ ours }) => /the attribute xmlns:xml appears twice/.test(ours?.message),
+  // XML §2.8 lets only external entities refer to a parameter entity within a declaration. libxml2 lets internal ones too.
+  ({ ours }) => /in what the DTD adds.*cannot contain "%"/s.test(ours?.message),
   // XML §2.3: the fifth edition lets a local name start with more characters than libxml2 takes in a DTD.
   ({ theirs }) => /:[^\0-\x7f].* is not XML Namespace compliant/s.test(theirs),
   // We read UTF-16 with no byte order mark by design. libxml2 does only if it starts with a declaration or a tag.
