@@ -138,6 +138,19 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
     expect([watch.takenByThreads, watch.to('C_SignAsync').length]).toEqual([2, 1]);
   });
 
+  test('a refusal of every mechanism keeps its meaning, and its session', async () => {
+    const signer = await warmed(await signerFor({ maxSessions: 1 }));
+    const refusing = (real, session, _, ...rest) => real(session, { mechanism: 0x7fff }, ...rest);
+    watch.faults = { onThread: refusing, C_SignInit: refusing };
+    expect(await refusal(signer.sign(DATA))).toMatchObject({
+      code: 'ERR_ALGORITHM_UNSUPPORTED',
+      message: expect.stringContaining('CKR_MECHANISM_INVALID'),
+    });
+    expect(watch.takenByThreads).toBe(1);
+    watch.faults = {};
+    expect([await signs(signer), watch.to('C_OpenSession')]).toEqual([true, []]);
+  });
+
   test('a signature that fails once it has started is not tried again', async () => {
     const signer = await warmed(await signerFor());
     watch.faults.onThread = (real, session, _, key, __, room) =>
