@@ -3,7 +3,6 @@ import { build } from 'esbuild';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
-import { buildCommand } from './esbuild.cli.mjs';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
@@ -62,6 +61,22 @@ function licencesOf(files) {
     return `${name} ${version} (${license})\n\n${readFileSync(join(folder, file), 'utf8').trim()}\n`;
   });
   return ['This folder holds code from these packages.\n', ...texts].join(`\n${'='.repeat(80)}\n`);
+}
+
+/** One file, since Node takes longer to find a hundred modules than to verify a small document. */
+async function buildCommand() {
+  await build({
+    entryPoints: ['lib/cli/main.ts'],
+    outfile: 'dist/cli.js',
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20.19',
+    minify: true,
+    supported: { 'dynamic-import': false },
+    banner: { js: '#!/usr/bin/env node' },
+    logLevel: 'warning',
+  });
 }
 
 await buildWeb();

@@ -11,5 +11,5 @@ const LOCAL = '--global=false --location=project --dry-run=false --prefix=.';
 if (!existsSync('node_modules/typescript')) run(`npm ci --include=dev --no-audit --no-fund ${LOCAL}`);
 
 const sources = readdirSync('lib', { recursive: true }).map((name) => join('lib', name));
-sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs', 'esbuild.cli.mjs');
+sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs');
 if (sources.some((path) => modified(path) > modified('dist/cli.js'))) run('npm run --silent build');

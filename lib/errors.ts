@@ -82,6 +82,39 @@ export interface Position {
   readonly column: number;
 }
 
+/** A place in a message that names an option. `text` is how a program passes it. */
+interface Mention {
+  readonly option: string;
+  readonly text: string;
+}
+
+/** A message in which the options are marked, so that the command can put its flags in their place. */
+export type Wording = string | readonly (string | Mention)[];
+
+/** What a front end calls an option, if it has a name of its own for it. */
+export type Spelling = (option: string) => string | undefined;
+
+/** Names an option within {@link words}. A member of an option is written as `trust.ca`. */
+export const option = (name: string, text = name): Wording => [{ option: name, text }];
+
+/** A template tag that keeps the marks of the wordings within it. */
+export function words(strings: TemplateStringsArray, ...values: readonly (Wording | number)[]): Wording {
+  return strings.flatMap((text, index) => {
+    const value = values[index] ?? '';
+    return [text, ...(typeof value === 'object' ? value : [String(value)])];
+  });
+}
+
+export function render(wording: Wording, spell?: Spelling): string {
+  if (typeof wording === 'string') return wording;
+  return wording.map((part) => (typeof part === 'string' ? part : (spell?.(part.option) ?? part.text))).join('');
+}
+
+const WORDINGS = new WeakMap<Error, Wording>();
+
+/** An error's message with its options marked. */
+export const wordingOf = (error: Error): Wording => WORDINGS.get(error) ?? error.message;
+
 /**
  * Every refusal by xmlseal. Branch on `code`; the message is for people and may be reworded.
  *
@@ -98,11 +131,20 @@ export class XmlSealError extends Error {
   declare readonly line?: number;
   /** The column of the fault, where it has a place in the XML. */
   declare readonly column?: number;
+  /** The option that lifts the refusal or needs correcting, such as `allowLegacy` or `limits.maxDepth`. */
+  declare readonly option?: string;
 
-  constructor(code: ErrorCode, message: string, details: { cause?: unknown; position?: Position } = {}) {
-    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+  constructor(code: ErrorCode, message: string, details?: { cause?: unknown; position?: Position });
+  /** @internal The first option that the message names becomes `option`. */
+  constructor(code: ErrorCode, message: Wording, details?: { cause?: unknown; position?: Position });
+  constructor(code: ErrorCode, message: Wording, details: { cause?: unknown; position?: Position } = {}) {
+    super(render(message), details.cause === undefined ? undefined : { cause: details.cause });
     this.code = code;
     Object.assign(this, details.position);
+    const mention = typeof message === 'string' ? undefined : message.find((part) => typeof part !== 'string');
+    if (!mention) return;
+    this.option = mention.option;
+    WORDINGS.set(this, message);
   }
 }
 
@@ -131,8 +173,22 @@ export function isVerdict(error: unknown): error is XmlSealError {
 }
 
 /** The error for a wrong argument or option. */
-export function invalidArgument(message: string): XmlSealError {
+export function invalidArgument(message: Wording): XmlSealError {
   return new XmlSealError('ERR_INVALID_ARGUMENT', message);
+}
+
+export function unsupported(what: string, uri: string, advice = 'Ask the signer to use another.'): XmlSealError {
+  return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', `${what} "${excerpt(uri)}" is not supported. ${advice}`);
+}
+
+/** The result of a step, or undefined if xmlseal refuses. Any other error is a fault, and is thrown. */
+export function unlessRefused<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof XmlSealError) return undefined;
+    throw error;
+  }
 }
 
 /** Makes text safe for a log or terminal: control and direction characters become visible escapes. */

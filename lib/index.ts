@@ -1,21 +1,17 @@
 export { canonicalize, type CanonicalizeOptions } from './c14n/canonicalize';
 export type { CustomTransform } from './dsig/context';
-export type { SignedContent, Verified, VerifiedSignature } from './dsig/result';
-export type {
-  KeyInfoOptions,
-  ObjectOptions,
-  ReferenceOptions,
-  SignOptions,
-  TransformOptions,
-} from './dsig/sign/options';
+export type { SignedContent, Verified, VerifiedSignature } from './dsig/verify/result';
+export type { ObjectOptions, ReferenceOptions, SignOptions, TransformOptions } from './dsig/sign/options';
 export { sign } from './dsig/sign/sign';
-export { verify, type VerifyOptions } from './dsig/verify';
+export type { VerifyOptions } from './dsig/verify/options';
+export { verify } from './dsig/verify/verify';
 export { createSigner, type Signer, type SignerOptions } from './engine/signer';
 export { type ErrorCode, XmlSealError } from './errors';
+export type { KeyInfoOptions } from './keyinfo/write';
 export type { KeyInput } from './keys/import';
 export type { Certificate } from './keys/key';
 export type { Limits } from './limits';
-export type { XmlInput } from './xml/parse';
+export type { XmlInput } from './xml/parser/parse';
 export type { SignatureFormat } from './algorithms/p1363';
 export type { SignatureParameters } from './algorithms/parameters';
 export {
@@ -25,8 +21,9 @@ export {
   type PrepareSignatureOptions,
 } from './dsig/sign/two-step';
 export { createRemoteSigner, type RemoteSignerOptions } from './engine/remote';
-export type { CertificateTrust } from './keys/trust/options';
-export { explain, type ExplainOptions } from './dsig/explain/explain';
+export type { CertificateTrust } from './trust/options';
+export { explain } from './explain/explain';
+export type { ExplainOptions } from './explain/options';
 export type {
   Cause,
   CauseName,
@@ -36,4 +33,4 @@ export type {
   PartReport,
   ReferenceReport,
   SignatureReport,
-} from './dsig/explain/report';
+} from './explain/report';

@@ -1,6 +1,7 @@
-import { excerpt, invalidArgument, XmlSealError } from './errors';
+import { excerpt, invalidArgument, option, type Wording, words, XmlSealError } from './errors';
+import { belongIn, type OptionTable } from './options';
 
-/** Bounds on what one call accepts. Passing one is an `ERR_LIMIT`. */
+/** Bounds on what one call accepts. Input that exceeds one is refused with `ERR_LIMIT`. */
 export interface Limits {
   /** Size of a document held in memory. Default 512 MiB. */
   readonly maxDocumentBytes: number;
@@ -47,6 +48,12 @@ const DEFAULTS: Limits = Object.freeze({
   maxXPathSteps: undefined,
 });
 
+/** The rules for `limits`, and for a limit that stands beside it. */
+export const LIMIT_OPTIONS: OptionTable<{ limits: Limits }> = {
+  limits: 'guarded',
+  ...belongIn('limits', Object.keys(DEFAULTS)),
+};
+
 /** What the node table's fields can hold, whatever the caller allows. */
 const CEILINGS: Partial<Record<string, number>> = {
   maxDocumentBytes: 1536 * MIB,
@@ -69,12 +76,12 @@ export function resolveLimits(given: Partial<Limits> | undefined): Limits {
 }
 
 /** @param what - the thing that is too large, as the subject of a sentence */
-export function limitMessage(what: string, name: keyof Limits, limit: number): string {
+export function limitMessage(what: string, name: keyof Limits, limit: number): Wording {
   const advice =
     limit === CEILINGS[name]
       ? `That is the most that limits.${name} can be`
-      : `If that is expected, raise limits.${name}`;
-  return `${what} exceeds the limit of ${limit}. ${advice}.`;
+      : words`If that is expected, raise ${option(`limits.${name}`)}`;
+  return words`${what} exceeds the limit of ${limit}. ${advice}.`;
 }
 
 export function limitError(what: string, name: keyof Limits, limit: number): XmlSealError {

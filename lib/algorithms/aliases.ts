@@ -1,5 +1,7 @@
 // The other names that Java knows signature algorithms by: object identifiers, and spellings from before JDK 1.2.
 
+import { KEY_TYPE_ROWS } from './key-types';
+
 const PKCS1 = '1.2.840.113549.1.1';
 const X962 = '1.2.840.10045.4';
 const NIST = '2.16.840.1.101.3.4.3';
@@ -37,8 +39,8 @@ const ALIASES: Readonly<Record<string, string>> = {
   'ecdsa-sha3-256': `${NIST}.10`,
   'ecdsa-sha3-384': `${NIST}.11`,
   'ecdsa-sha3-512': `${NIST}.12`,
-  ed25519: '1.3.101.112',
-  ed448: '1.3.101.113',
+  // A raw key and its algorithm share their name and their OID.
+  ...Object.fromEntries(KEY_TYPE_ROWS.flatMap(({ raw, type, oid }) => (raw && oid ? [[type, oid]] : []))),
 };
 
 let byAlias: Map<string, string> | undefined;
@@ -47,4 +49,9 @@ let byAlias: Map<string, string> | undefined;
 export function unalias(alias: string): string {
   byAlias ??= new Map(Object.entries(ALIASES).flatMap(([name, list]) => list.split(' ').map((one) => [one, name])));
   return byAlias.get(alias.replace(/^oid\.(?=\d)/, '')) ?? alias;
+}
+
+/** The OID of an algorithm that has one. */
+export function oidOf(name: string): string | undefined {
+  return ALIASES[name]?.split(' ')[0];
 }

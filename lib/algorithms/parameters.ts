@@ -3,7 +3,7 @@
 import { asName, excerpt, invalidArgument, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
 import { type Digest, findDigest } from './digests';
-import { isEdDsa, requireAlgorithm, type SignatureAlgorithm, withPssParameters } from './signatures';
+import { isEdDsa, requireAlgorithm, type SignatureAlgorithm, signsMessage, withPssParameters } from './signatures';
 
 /** The parameters of RSASSA-PSS. */
 export interface PssParameters {
@@ -30,6 +30,18 @@ export function parametersOf(algorithm: SignatureAlgorithm): SignatureParameters
   const { pss, digest, eddsa } = algorithm;
   if (pss) return { hash: digest?.jcaName, mgfHash: pss.mgfDigest.jcaName, saltLength: pss.saltLength };
   return eddsa && { prehash: eddsa.prehash, context: eddsa.context.slice() };
+}
+
+/** The longest context string, in bytes. */
+export const MAX_CONTEXT_LENGTH = 255;
+
+/** Plain Ed25519 is the one algorithm of a raw key that has no context. */
+export const takesContext = (algorithm: SignatureAlgorithm): boolean =>
+  signsMessage(algorithm) && algorithm.name !== 'ed25519';
+
+/** The algorithm's context string, unless that is absent or empty. */
+export function contextOf({ eddsa }: SignatureAlgorithm): Uint8Array | undefined {
+  return eddsa?.context.length ? eddsa.context : undefined;
 }
 
 export function withParameters(algorithm: SignatureAlgorithm, parameters: SignatureParameters): SignatureAlgorithm {
@@ -62,7 +74,7 @@ function withEdDsa({ keyType, eddsa }: SignatureAlgorithm, parameters: EdDsaPara
   const { prehash = eddsa?.prehash ?? false } = parameters;
   const context = asBytes(parameters.context ?? new Uint8Array(0));
   if (typeof prehash !== 'boolean') throw invalidArgument('prehash must be true or false.');
-  if (!context || context.length > 255) throw invalidArgument('context must be at most 255 bytes.');
+  if (!context || context.length > MAX_CONTEXT_LENGTH) throw invalidArgument('context must be at most 255 bytes.');
   if (!prehash && !eddsa && context.length === 0) return requireAlgorithm(keyType);
   // Ed448 always has a context. Ed25519 with one is another algorithm.
   const row = requireAlgorithm(keyType + (prehash ? 'ph' : keyType === 'ed25519' ? 'ctx' : ''));

@@ -2,10 +2,8 @@ import { asName, excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
 import { unalias } from './aliases';
 import { type Digest, DIGESTS } from './digests';
+import { KEY_TYPES, type KeyType } from './key-types';
 import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021 } from './uris';
-
-/** The kinds of key. */
-export type KeyType = 'rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448' | 'hmac';
 
 /** All that is known about a signature algorithm. */
 export interface SignatureAlgorithm {
@@ -73,7 +71,7 @@ const pss = (hash: HashName): SignatureAlgorithm => ({
 const eddsa = (keyType: 'ed25519' | 'ed448', variant: '' | 'ph' | 'ctx' = ''): SignatureAlgorithm => ({
   name: keyType + variant,
   uri: `${MORE_2021}eddsa-${keyType}${variant}`,
-  jcaName: `E${keyType.slice(1)}${variant}`,
+  jcaName: KEY_TYPES[keyType].title + variant,
   keyType,
   digest: undefined,
   ...(variant && { eddsa: { prehash: variant === 'ph', context: new Uint8Array(0) } }),
@@ -127,7 +125,10 @@ export function algorithmByUri(uri: string): SignatureAlgorithm | undefined {
   return BY_URI.get(uri);
 }
 
-export const isEdDsa = ({ keyType }: SignatureAlgorithm): boolean => keyType === 'ed25519' || keyType === 'ed448';
+export const isEdDsa = ({ keyType }: SignatureAlgorithm): boolean => KEY_TYPES[keyType].family === 'eddsa';
+
+/** Whether the algorithm takes the message itself, with no hash of the caller's choice before it. */
+export const signsMessage = ({ keyType }: SignatureAlgorithm): boolean => KEY_TYPES[keyType].raw !== undefined;
 
 /** Whether a name asks for r‖s. Any other name of DSA or ECDSA gives DER outside XML, as in Java. */
 export const isP1363Name = (name: string): boolean => /inp1363format$/i.test(name);

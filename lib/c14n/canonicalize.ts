@@ -1,8 +1,8 @@
 import { asName, excerpt, invalidArgument } from '../errors';
-import { Budget, type Limits, resolveLimits } from '../limits';
-import { parse, type XmlInput } from '../xml/parse';
-import { Row } from '../xml/table';
-import { release } from '../xml/workspace';
+import { Budget, LIMIT_OPTIONS, type Limits, resolveLimits } from '../limits';
+import { checkOptionNames, type OptionTable } from '../options';
+import { parse, type XmlInput } from '../xml/parser/parse';
+import { Row } from '../xml/tree/table';
 import { canonicalBytes } from './canonicalizer';
 import { keepExemplar } from './exemplar';
 import { type CanonicalizationName, findCanonicalization } from './method';
@@ -22,6 +22,14 @@ export interface CanonicalizeOptions {
   readonly limits?: Partial<Limits>;
 }
 
+const CANONICALIZE_OPTIONS: OptionTable<CanonicalizeOptions> = {
+  ...LIMIT_OPTIONS,
+  method: 'guarded',
+  comments: 'guarded',
+  inclusiveNamespaces: 'guarded',
+  allowDtd: 'open',
+};
+
 /**
  * The canonical form of a whole document, in UTF-8.
  *
@@ -32,6 +40,7 @@ export interface CanonicalizeOptions {
  */
 export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): Uint8Array {
   options ??= {};
+  checkOptionNames(options, CANONICALIZE_OPTIONS);
   const { method: name = 'exc-c14n', inclusiveNamespaces = [] } = options;
   const method = findCanonicalization(name);
   if (!method) throw invalidArgument(`"${excerpt(asName(name))}" is not a method. Use c14n, c14n11 or exc-c14n.`);
@@ -43,7 +52,6 @@ export function canonicalize(xml: XmlInput, options: CanonicalizeOptions = {}): 
     { ...method, comments: method.comments || options.comments === true, inclusivePrefixes: inclusiveNamespaces },
     new Budget('maxOutputBytes', limits).addInput(tree.sourceEnd),
   );
-  release(tree);
   keepExemplar();
   return bytes;
 }

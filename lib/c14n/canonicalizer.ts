@@ -3,9 +3,9 @@
 import type { Budget } from '../limits';
 import { Byte, compareCodePoints, skipSpace } from '../xml/chars';
 import { escapeCanonicalValue } from '../xml/escape';
-import { Bound, XML_NAMESPACE } from '../xml/namespaces';
-import { Field, Flag, Kind, Row } from '../xml/table';
-import type { Tree } from '../xml/tree';
+import { Bound, XML_NAMESPACE } from '../xml/tree/namespaces';
+import { Field, Flag, Kind, Row } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
 import { CDATA, LITERAL, TEXT, VALUE, writeCharacters } from './characters';
 import { Declarations } from './declarations';
 import { inheritedAttributes } from './inherited';
@@ -17,14 +17,16 @@ import type { NodeFilter, Selection } from './selection';
 export function canonicalBytes(selection: Selection, method: CanonicalizationMethod, budget: Budget): Uint8Array {
   const { tree, root, omit } = selection;
   if (omit.some((element) => tree.contains(element, root))) return new Uint8Array(0);
-  const { table } = tree;
-  const expected = root === Row.Document ? tree.sourceEnd : table[root + Field.CloseEnd] - table[root + Field.Start];
-  const output = new Output(tree, budget, expected);
-  new Canonicalizer(selection, method, output, budget).write();
-  const bytes = output.result();
-  // Walking what is left out takes time too.
-  budget.spend(Math.max(0, (tree.after(root) - root) / Row.Small - bytes.length));
-  return bytes;
+  const output = new Output(tree, budget, root === Row.Document ? tree.sourceEnd : tree.end(root) - tree.start(root));
+  try {
+    new Canonicalizer(selection, method, output, budget).write();
+    const bytes = output.result();
+    // Walking what is left out takes time too.
+    budget.spend(Math.max(0, tree.weight(root) - bytes.length));
+    return bytes;
+  } finally {
+    output.wipe();
+  }
 }
 
 export class Canonicalizer {

@@ -1,8 +1,8 @@
 // C14N §2.3: rewrites the spans that are not canonical as they stand.
 
 import { Byte } from '../xml/chars';
-import { referenceEnd, referenceValue } from '../xml/references';
-import type { Tree } from '../xml/tree';
+import { referenceEnd, referenceValue } from '../xml/tree/references';
+import type { Tree } from '../xml/tree/tree';
 import type { Output } from './output';
 
 export interface Style {

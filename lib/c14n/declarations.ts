@@ -2,9 +2,9 @@
 
 import type { Budget } from '../limits';
 import { escapeCanonicalValue } from '../xml/escape';
-import { Bound } from '../xml/namespaces';
-import { Field, Flag, Kind, Row } from '../xml/table';
-import type { Tree } from '../xml/tree';
+import { Bound } from '../xml/tree/namespaces';
+import { Field, Flag, Kind, Row } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
 import type { CanonicalizationMethod } from './method';
 import type { Output } from './output';
 import type { NodeFilter } from './selection';

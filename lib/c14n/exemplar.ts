@@ -4,9 +4,9 @@
 
 import { Budget, resolveLimits } from '../limits';
 import { writeUtf8 } from '../runtime/platform';
-import { Row } from '../xml/table';
-import { Tokenizer } from '../xml/tokenizer';
-import { createTree, release } from '../xml/workspace';
+import { Tokenizer } from '../xml/parser/tokenizer';
+import { Row } from '../xml/tree/table';
+import { Tree } from '../xml/tree/tree';
 import { Canonicalizer } from './canonicalizer';
 import { EXC_C14N } from './method';
 import { Output } from './output';
@@ -20,7 +20,7 @@ export function keepExemplar(): void {
   if (kept) return;
   const limits = resolveLimits(undefined);
   const budget = new Budget('maxOutputBytes', limits);
-  const tree = createTree(XML.length);
+  const tree = new Tree(XML.length);
   writeUtf8(XML, tree.bytes);
   const tokenizer = new Tokenizer(tree, { limits, allowDtd: false });
   tokenizer.run(false);
@@ -28,5 +28,4 @@ export function keepExemplar(): void {
     tokenizer,
     new Canonicalizer(subtree(tree, Row.Document, false), EXC_C14N, new Output(tree, budget, 0), budget),
   ];
-  release(tree);
 }

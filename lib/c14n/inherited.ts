@@ -1,9 +1,9 @@
 // C14N §2.4: the xml:* attributes that an element takes over when its parent is left out.
 
 import type { Budget } from '../limits';
-import { Bound } from '../xml/namespaces';
-import { Field, Row } from '../xml/table';
-import type { Tree } from '../xml/tree';
+import { Bound } from '../xml/tree/namespaces';
+import { Field, Row } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
 import { joinUriReferences } from './xml-base';
 
 /** The xml:* attributes of an element, by local name. */

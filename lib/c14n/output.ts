@@ -1,7 +1,7 @@
 import type { Budget } from '../limits';
 import { utf8Bytes } from '../runtime/platform';
-import { PADDING } from '../xml/table';
-import type { Tree } from '../xml/tree';
+import { PADDING } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
 
 /** Takes canonical bytes as they are made. The chunk is reused after the call. */
 export type Sink = (chunk: Uint8Array) => void;
@@ -140,7 +140,11 @@ export class Output {
   result(): Uint8Array {
     this.flush();
     const { buffer, length } = this;
-    if (buffer === scratch) return buffer.slice(0, length);
-    return buffer.fill(0, length, length + PADDING).subarray(0, length);
+    return buffer === scratch ? buffer.slice(0, length) : buffer.fill(0, length, length + PADDING).subarray(0, length);
+  }
+
+  /** Clears what was written to the shared buffer, since that may be decrypted text. Call it however the work ends. */
+  wipe(): void {
+    scratch.fill(0, 0, this.buffer === scratch ? this.length + PADDING : undefined);
   }
 }

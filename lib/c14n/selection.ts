@@ -1,5 +1,5 @@
-import { Row } from '../xml/table';
-import type { Tree } from '../xml/tree';
+import { Row } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
 import { namespaceNode } from '../xml/xpath/model';
 
 /** A node-set: a subtree, less whole elements, and less whatever a filter leaves out. */
@@ -35,6 +35,11 @@ export class NodeFilter {
 
   has(row: number): boolean {
     return this.rows[row / Row.Small] === 1;
+  }
+
+  /** Whether any of the rows from `start` up to `end` is in the set. */
+  hasAny(start: number, end: number): boolean {
+    return this.rows.subarray(start / Row.Small, end / Row.Small).includes(1);
   }
 
   hasNamespace(element: number, binding: number): boolean {

@@ -1,7 +1,7 @@
 // One job over many files: a line for each, a summary, and the worst exit code.
 
 import { invalidArgument, printable, XmlSealError } from '../errors';
-import type { Progress, ReadOptions } from '../profiles/file/input';
+import type { Progress, ReadOptions } from '../file/input';
 import { Exit } from './exit';
 import { describeError, print, printError, toJson } from './terminal';
 
@@ -52,7 +52,7 @@ export async function runBatch(files: readonly string[], batch: Batch): Promise<
 
 function errorDetails(error: unknown): object {
   if (!(error instanceof XmlSealError)) return { message: describeError(error) };
-  return { code: error.code, message: error.message, line: error.line, column: error.column };
+  return { code: error.code, message: error.message, option: error.option, line: error.line, column: error.column };
 }
 
 /** On a terminal, shows how far a large file has come, on a line that is wiped afterwards. */

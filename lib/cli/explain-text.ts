@@ -1,9 +1,9 @@
 // An explanation for a person at a terminal. Whatever came from the document passes through `printable`.
 
-import type { Cause, Difference, Explanation, PartReport, SignatureReport } from '../dsig/explain/report';
 import { printable } from '../errors';
+import type { Cause, Difference, Explanation, PartReport, SignatureReport } from '../explain/report';
 import { utf8Text } from '../runtime/platform';
-import { withFlags, wrap } from './terminal';
+import { wrap } from './terminal';
 
 const WIDTH = 100;
 const LABEL_WIDTH = 13;
@@ -48,7 +48,7 @@ class Page {
       code,
     ].filter(Boolean);
     const title = this.paint(confirmed || code ? 'red' : 'yellow', cause);
-    const text = printable(withFlags(message).replace(/ as original\.$/, ' with --original.'));
+    const text = printable(message);
     this.lines.push('', `${number}. ${title} ${this.paint('dim', `(${notes.join(', ')})`)}`);
     for (const line of wrap(text, WIDTH - 3)) this.lines.push(`   ${line}`);
   }
@@ -85,7 +85,7 @@ class Page {
     const { status, note, difference, unverifiedBytes } = report;
     const [words, colour] = STATUSES[status];
     this.field(2, label.padEnd(LABEL_WIDTH - 1).concat(' '), [this.paint(colour, words)]);
-    this.fields(4, { Note: note && wrap(withFlags(note), WIDTH - LABEL_WIDTH - 2), ...details });
+    this.fields(4, { Note: note && wrap(note, WIDTH - LABEL_WIDTH - 2), ...details });
     if (difference) this.difference(difference);
     if (!unverifiedBytes) return;
     const lines = utf8Text(unverifiedBytes).split(/(?<=\n)/);

@@ -2,10 +2,11 @@
 
 import { readFileSync, statSync } from 'node:fs';
 import { excerpt, invalidArgument } from '../errors';
+import { heldInput, type Input, isSameFile, type ReadOptions, withInput } from '../file/input';
+import { fileError } from '../file/io';
+import { openInput } from '../file/open';
+import type { Destination } from '../file/output';
 import type { Limits } from '../limits';
-import { heldInput, type Input, isSameFile, openInput, type ReadOptions, withInput } from '../profiles/file/input';
-import { fileError } from '../profiles/file/io';
-import type { Destination } from '../profiles/file/output';
 import { print } from './terminal';
 
 let stdinIsTaken = false;
@@ -15,7 +16,7 @@ async function openFile(path: string, options: ReadOptions): Promise<Input> {
   if (path !== '-') return openInput(path, options);
   if (stdinIsTaken) throw invalidArgument('Only one file can be "-", standard input.');
   stdinIsTaken = true;
-  const { takeIn } = await import('../profiles/file/spool');
+  const { takeIn } = await import('../file/spool');
   return takeIn(process.stdin, 'standard input', options).catch((error) =>
     Promise.reject(fileError('read', 'standard input', error)),
   );
@@ -66,7 +67,7 @@ export async function checkKeysKept(
 export async function writeOutput(path: string | undefined, bytes: Uint8Array): Promise<void> {
   const destination = destinationOf(path);
   if (typeof destination !== 'string') return destination(bytes);
-  const { writeWhole } = await import('../profiles/file/atomic');
+  const { writeWhole } = await import('../file/atomic');
   const stop = new AbortController();
   return interruptible(stop, () => writeWhole(destination, bytes, { signal: stop.signal }));
 }

@@ -7,13 +7,16 @@ import { describeError, print, printError } from './terminal';
 
 /** Each is loaded only when it is run. */
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
-  sign: { summary: 'Sign files', load: () => import('./sign') },
-  verify: { summary: 'Verify files, and write out what was signed', load: () => import('./verify') },
-  explain: { summary: 'Show what is signed, and find why a signature fails', load: () => import('./explain') },
-  c14n: { summary: 'Write the canonical form of a document', load: () => import('./c14n') },
-  keygen: { summary: 'Make a key and a self-signed certificate', load: () => import('./keygen') },
-  unsign: { summary: 'Remove signatures', load: () => import('./unsign') },
-  token: { summary: 'List the keys, certificates and algorithms of PKCS#11 tokens', load: () => import('./token') },
+  sign: { summary: 'Sign files', load: () => import('./commands/sign') },
+  verify: { summary: 'Verify files, and write out what was signed', load: () => import('./commands/verify') },
+  explain: { summary: 'Show what is signed, and find why a signature fails', load: () => import('./commands/explain') },
+  c14n: { summary: 'Write the canonical form of a document', load: () => import('./commands/c14n') },
+  keygen: { summary: 'Make a key and a self-signed certificate', load: () => import('./commands/keygen') },
+  unsign: { summary: 'Remove signatures', load: () => import('./commands/unsign') },
+  token: {
+    summary: 'List the keys, certificates and algorithms of PKCS#11 tokens',
+    load: () => import('./commands/token'),
+  },
 };
 
 const overview = (): string => `Usage: xmlseal COMMAND [OPTIONS]

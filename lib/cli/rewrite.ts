@@ -1,9 +1,9 @@
 // What sign and unsign share: each file goes to -o, to standard output, or back where it came from.
 
 import { invalidArgument } from '../errors';
+import type { Input } from '../file/input';
+import type { Destination } from '../file/output';
 import type { Limits } from '../limits';
-import type { Input } from '../profiles/file/input';
-import type { Destination } from '../profiles/file/output';
 import { type Batch, checkSomeFiles, failed, runBatch } from './batch';
 import type { Values } from './command';
 import type { Exit } from './exit';

@@ -1,8 +1,8 @@
 // Passphrases and PINs: from a file, the environment or a prompt, and never from an argument.
 
+import { printable, XmlSealError } from '../errors';
 import { utf8Text } from '../runtime/platform';
 import { readInput } from './files';
-import { printable, XmlSealError } from '../errors';
 
 /** The secret in `file`, less its line end, or else in the environment variable. */
 export async function givenSecret(

@@ -1,8 +1,9 @@
 // Writing to standard output and standard error.
 
 import { writeSync } from 'node:fs';
-import { printable, reasonOf, XmlSealError } from '../errors';
-import { fileError } from '../profiles/file/io';
+import { printable, reasonOf, render, wordingOf, XmlSealError } from '../errors';
+import { fileError } from '../file/io';
+import { flagFor } from './flags/spelling';
 
 const STDOUT = 1;
 
@@ -51,36 +52,7 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f\p{Cf}\p{Zl}\p{Zp}]/gu, escape)}\n`;
 }
 
-/** The library's messages name its options. These are the flags that set them. */
-const FLAGS: readonly (readonly [RegExp, string])[] = [
-  [/\ballowLegacy\b/g, '--allow-legacy (allowLegacy)'],
-  [/\ballowPartial\b/g, '--allow-partial (allowPartial)'],
-  [/\ballowDtd\b/g, '--allow-dtd (allowDtd)'],
-  [/\bidAttributes\b/g, '--id-attr'],
-  [/\bhmacKey\b/g, '--hmac-key'],
-  [/\ballowFinalTry\b/g, '--allow-final-try'],
-  [/\bminSigners\b/g, '--min-signers'],
-  [/\bverifyManifests\b/g, '--verify-manifests'],
-  [/\bwithout compatibility\b/g, 'without --dotnet'],
-  [/\btrust\.(ca|subject)\b/g, '--$1'],
-  [/\btrust\.(crl|intermediate)s\b/g, '--$1'],
-  [/\bin keys\b/g, 'with --key'],
-  [/\bpass now\b/g, 'pass --now'],
-  [/\baddId\b/g, '--add-id'],
-  [/\bplacement\.(target|position)\b/g, '--$1'],
-  [/\braise limits\.(\w+)/g, 'raise it with --limit $1=N'],
-  [/\b([Pp]ass) (replace|cosign)\b/g, '$1 --$2'],
-  [/\bwith resolve\b/g, 'with --map URI=FILE'],
-  [/\bresolve gave\b/g, '--map gave'],
-  [/\b(in|from) namespaces\b/g, '$1 --namespace'],
-  [/\bcompatibility: 'dotnet'/g, '--dotnet'],
-];
-
-export function withFlags(message: string): string {
-  return FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), message);
-}
-
 export function describeError(error: unknown): string {
-  if (error instanceof XmlSealError) return `${withFlags(error.message)} [${error.code}]`;
+  if (error instanceof XmlSealError) return `${render(wordingOf(error), flagFor)} [${error.code}]`;
   return `${reasonOf(error)}. This is a fault in xmlseal; please report it.`;
 }

@@ -2,7 +2,7 @@
 
 import { createTokenSigner } from '../engine/pkcs11';
 import type { Signer, SignerOptions } from '../engine/signer';
-import { invalidArgument, XmlSealError } from '../errors';
+import { invalidArgument } from '../errors';
 import type { Pin } from '../providers/pkcs11/login';
 import { parseUri } from '../providers/pkcs11/uri';
 import { givenSecret, promptSecret } from './secrets';
@@ -26,11 +26,6 @@ export async function signerFromToken(
   pinFile: string | undefined,
   options: Pick<SignerOptions, 'certificate' | 'algorithm' | 'parameters'> & { allowFinalTry?: boolean },
 ): Promise<{ signer: Signer; close(): Promise<void> }> {
-  try {
-    const signer = await createTokenSigner(uri, { ...options, pin: await pinFor(uri, pinFile, true) });
-    return { signer, close: () => signer.close() };
-  } catch (error) {
-    if (!(error instanceof XmlSealError) || error.code !== 'ERR_PIN_REQUIRED') throw error;
-    throw new XmlSealError(error.code, error.message.replace('Pass pin,', 'Set XMLSEAL_PIN, or use --pin-file'));
-  }
+  const signer = await createTokenSigner(uri, { ...options, pin: await pinFor(uri, pinFile, true) });
+  return { signer, close: () => signer.close() };
 }

@@ -1,12 +1,13 @@
 import { DSIG } from '../algorithms/uris';
 import { keepExemplar } from '../c14n/exemplar';
-import { invalidArgument } from '../errors';
-import { Budget, type Limits, resolveLimits } from '../limits';
+import { invalidArgument, option } from '../errors';
+import { Budget, LIMIT_OPTIONS, type Limits, resolveLimits } from '../limits';
+import type { OptionTable } from '../options';
 import type { Awaitable } from '../runtime/types';
-import { Ids, idTest } from '../xml/ids';
-import { parse, type XmlInput } from '../xml/parse';
-import type { TokenizerOptions } from '../xml/tokenizer';
-import type { Tree } from '../xml/tree';
+import { parse, type XmlInput } from '../xml/parser/parse';
+import type { TokenizerOptions } from '../xml/parser/tokenizer';
+import { Ids, idTest } from '../xml/tree/ids';
+import type { Tree } from '../xml/tree/tree';
 
 /**
  * A transform of the caller's own. It gets bytes (canonical XML, if the step before gave nodes) and returns bytes.
@@ -37,7 +38,18 @@ export interface DocumentOptions {
   readonly signal?: AbortSignal;
 }
 
-/** A document, and what one call may do with it. The tree's `watched` lists its Signature elements. */
+export const DOCUMENT_OPTIONS: OptionTable<DocumentOptions> = {
+  ...LIMIT_OPTIONS,
+  idAttributes: 'guarded',
+  resolve: 'open',
+  transforms: 'open',
+  namespaces: 'open',
+  allowDtd: 'open',
+  compatibility: 'open',
+  signal: 'open',
+};
+
+/** A document, and what one call may do with it. */
 export interface Context {
   readonly tree: Tree;
   readonly ids: Ids;
@@ -47,11 +59,14 @@ export interface Context {
   readonly steps: Budget;
 }
 
-const SIGNATURES = { uri: DSIG, localName: 'Signature' };
+/** How messages name the option of .NET compatibility. */
+export const DOTNET_OPTION = option('compatibility', "compatibility: 'dotnet'");
+
+const SIGNATURE = { uri: DSIG, localName: 'Signature' };
 
 export function parsingOptions(options: DocumentOptions): TokenizerOptions {
   keepExemplar();
-  return { limits: resolveLimits(options.limits), allowDtd: options.allowDtd === true, watch: SIGNATURES };
+  return { limits: resolveLimits(options.limits), allowDtd: options.allowDtd === true, signatureName: SIGNATURE };
 }
 
 export function createContext(tree: Tree, options: DocumentOptions, parsing: TokenizerOptions): Context {

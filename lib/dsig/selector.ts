@@ -1,9 +1,9 @@
 import { DSIG } from '../algorithms/uris';
-import { excerpt, invalidArgument } from '../errors';
-import { Kind, Row } from '../xml/table';
+import { excerpt, invalidArgument, option, words } from '../errors';
+import { Kind, Row } from '../xml/tree/table';
 import { compileXPath } from '../xml/xpath/compile';
 import { Model } from '../xml/xpath/model';
-import { toNodes, XPathError } from '../xml/xpath/values';
+import { toNodes, UnboundPrefixError, XPathError } from '../xml/xpath/values';
 import type { Context } from './context';
 
 /**
@@ -27,7 +27,7 @@ export async function selectElements(
     return nodes;
   } catch (error) {
     if (!(error instanceof XPathError)) throw error;
-    const advice = error.message.includes('prefix') ? ' Bind it in namespaces.' : '';
-    throw invalidArgument(`The selector "${excerpt(selector)}" fails, because ${error.message}.${advice}`);
+    const advice = error instanceof UnboundPrefixError ? words` Bind it in ${option('namespaces')}.` : '';
+    throw invalidArgument(words`The selector "${excerpt(selector)}" fails, because ${error.message}.${advice}`);
   }
 }

@@ -12,6 +12,7 @@ import {
   type PublicKey,
 } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
+import type { OptionTable } from '../options';
 import { heldKey } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
 import { publicHalf } from './signing';
@@ -79,8 +80,10 @@ export interface PublicKeyOptions {
   readonly publicKey?: KeyInput;
 }
 
+export const PUBLIC_KEY_OPTIONS: OptionTable<PublicKeyOptions> = { certificate: 'guarded', publicKey: 'open' };
+
 /** Describes a private key by its public half. */
-export async function outsideKey(
+export async function externalKey(
   options: PublicKeyOptions,
   handle: unknown,
 ): Promise<{ key: Key; publicKey: Key; certificates: readonly Certificate[] }> {

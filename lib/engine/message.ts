@@ -4,7 +4,7 @@ import { checkAborted, XmlSealError } from '../errors';
 import type { Operation, OperationOptions } from '../providers/provider';
 import { equalBytes } from '../runtime/bytes';
 import type { Awaitable } from '../runtime/types';
-import { acceptSignature } from './outside';
+import { acceptSignature } from './external';
 import { type Binding, checkDigestLength, providerFailure, signWith, untilAborted } from './signing';
 
 /**

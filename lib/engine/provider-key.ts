@@ -1,7 +1,8 @@
 import type { Certificate } from '../keys/key';
+import { checkOptionNames } from '../options';
 import { holdKey } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
-import { checkOptionsObject, outsideKey, type PublicKeyOptions } from './key-input';
+import { checkOptionsObject, externalKey, PUBLIC_KEY_OPTIONS, type PublicKeyOptions } from './key-input';
 import { checkProvider } from './registry';
 
 /** A private key that one provider holds. `createSigner`, `initSign` and `initVerify` take it as they take any key. */
@@ -29,6 +30,7 @@ export interface ProviderKeyOptions extends PublicKeyOptions {
 export async function createProviderKey(provider: Provider, options: ProviderKeyOptions): Promise<ProviderKey> {
   checkProvider(provider);
   checkOptionsObject(options, 'createProviderKey', '{ handle, certificate }');
-  const { key, certificates } = await outsideKey(options, options.handle);
+  checkOptionNames(options, { ...PUBLIC_KEY_OPTIONS, handle: 'guarded' });
+  const { key, certificates } = await externalKey(options, options.handle);
   return holdKey(Object.freeze({ provider, certificates }), { provider, key, certificates });
 }

@@ -1,6 +1,6 @@
 // The providers in order of preference, and the choice among them.
 
-import { isEdDsa, type SignatureAlgorithm } from '../algorithms/signatures';
+import { type SignatureAlgorithm, signsMessage } from '../algorithms/signatures';
 import { excerpt, invalidArgument, XmlSealError } from '../errors';
 import { describeKey, type Key } from '../keys/key';
 import { DEFAULT_PROVIDERS } from '../providers/defaults';
@@ -88,7 +88,7 @@ export function noProviderHas(algorithm: SignatureAlgorithm, tried: readonly Pro
   const { name, jcaName, digest, pss } = algorithm;
   const mask = pss && pss.mgfDigest !== digest ? ` with MGF1 over ${pss.mgfDigest.jcaName}` : '';
   const advice =
-    digest || isEdDsa(algorithm)
+    digest || signsMessage(algorithm)
       ? 'Use another algorithm, or a provider or runtime that has this one.'
       : 'No library here has it, so it takes a key on a token that does, or a provider of your own.';
   const message = `No provider has ${name} (${jcaName})${mask}: tried ${names(tried) || 'none'}. ${advice}`;

@@ -2,14 +2,15 @@ import type { SignatureFormat } from '../algorithms/p1363';
 import { parametersOf, type SignatureParameters } from '../algorithms/parameters';
 import { requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatures';
 import { invalidArgument } from '../errors';
+import { checkOptionNames, type OptionTable } from '../options';
 import { digestOperation } from '../providers/digest-operation';
 import { createHasher } from '../providers/hash';
 import type { OperationOptions, Provider } from '../providers/provider';
 import { digest } from '../runtime/platform';
 import type { Awaitable } from '../runtime/types';
-import { checkOptionsObject, outsideKey, type PublicKeyOptions } from './key-input';
+import { checkOptionsObject, externalKey, PUBLIC_KEY_OPTIONS, type PublicKeyOptions } from './key-input';
 import { candidatesFor, providerFor } from './registry';
-import { chooseAlgorithm, type Signer, signerFor } from './signer';
+import { ALGORITHM_OPTIONS, chooseAlgorithm, type Signer, signerFor } from './signer';
 
 /** A key that is somewhere else, and how it signs. */
 export interface RemoteKeyOptions extends PublicKeyOptions {
@@ -32,6 +33,14 @@ export interface RemoteSignerOptions extends RemoteKeyOptions {
   ) => Awaitable<Uint8Array | ArrayBuffer>;
 }
 
+export const REMOTE_KEY_OPTIONS: OptionTable<RemoteKeyOptions> = { ...PUBLIC_KEY_OPTIONS, ...ALGORITHM_OPTIONS };
+const REMOTE_OPTIONS: OptionTable<RemoteSignerOptions> = {
+  ...REMOTE_KEY_OPTIONS,
+  format: 'guarded',
+  input: 'guarded',
+  sign: 'open',
+};
+
 /**
  * Makes a signer from a function that signs somewhere else: a KMS, a signing service, a smart card's middleware. Each
  * value that it returns is converted to what XML needs and checked against the public key.
@@ -49,12 +58,13 @@ export interface RemoteSignerOptions extends RemoteKeyOptions {
  */
 export async function createRemoteSigner(options: RemoteSignerOptions): Promise<Signer> {
   checkOptionsObject(options, 'createRemoteSigner', '{ algorithm, certificate, sign }');
+  checkOptionNames(options, REMOTE_OPTIONS);
   const { format, input = 'data' } = options;
   if (typeof options.sign !== 'function') throw invalidArgument('sign must be a function from bytes to a signature.');
   if (![undefined, 'der', 'p1363'].includes(format)) throw invalidArgument('format must be "der" or "p1363".');
   if (input !== 'data' && input !== 'digest') throw invalidArgument('input must be "data" or "digest".');
   const named = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
-  const { key, publicKey, certificates } = await outsideKey(options, undefined);
+  const { key, publicKey, certificates } = await externalKey(options, undefined);
   const method = chooseAlgorithm(
     named,
     options.parameters,

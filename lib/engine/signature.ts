@@ -1,3 +1,4 @@
+import { KEY_TYPES } from '../algorithms/key-types';
 import { fromStrictDer, p1363ToDer } from '../algorithms/p1363';
 import { parametersOf, type SignatureParameters, withParameters } from '../algorithms/parameters';
 import { isP1363Name, requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatures';
@@ -7,10 +8,10 @@ import type { Key } from '../keys/key';
 import type { OperationOptions, Provider } from '../providers/provider';
 import { asBytes } from '../runtime/bytes';
 import { utf8Bytes } from '../runtime/platform';
+import { signatureLength } from './external';
 import { type InitOptions, type InitSignOptions, readInitOptions } from './init-options';
 import { signingKey, verifyingKey } from './key-input';
 import { Message } from './message';
-import { signatureLength } from './outside';
 import { candidatesFor, chosenProvider, noProviderHas, providerFor, providerWithRandom } from './registry';
 import { checkKeyFits, publicHalf } from './signing';
 
@@ -178,7 +179,7 @@ export class Signature {
     if (generation !== this.#generation)
       throw new XmlSealError('ERR_INVALID_STATE', 'Another init or close came before this init finished. Await each.');
     const { type } = setup.key;
-    if (!isAnyEdDsa(this.algorithm) || !type.startsWith('ed')) return this.#activate(setup, this.#method);
+    if (!isAnyEdDsa(this.algorithm) || KEY_TYPES[type].family !== 'eddsa') return this.#activate(setup, this.#method);
     this.#activate(setup, withParameters(requireAlgorithm(type), parametersOf(this.#method) ?? {}));
   }
 

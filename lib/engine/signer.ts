@@ -1,10 +1,12 @@
 import { hashForCurve } from '../algorithms/curves';
+import { KEY_TYPES } from '../algorithms/key-types';
 import type { SignatureFormat } from '../algorithms/p1363';
 import { type SignatureParameters, withParameters } from '../algorithms/parameters';
 import { requireAlgorithm, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../algorithms/signatures';
 import { invalidArgument } from '../errors';
 import type { KeyInput } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
+import { belongIn, checkOptionNames, type OptionTable } from '../options';
 import { type HeldKey, standFor } from '../providers/held-key';
 import type { Provider } from '../providers/provider';
 import { algorithmOfCryptoKey } from '../providers/webcrypto/names';
@@ -13,7 +15,10 @@ import { chainOf, checkOptionsObject, readCertificates, signingKey } from './key
 import { candidatesFor, chosenProvider, providerFor } from './registry';
 import { checkKeyFits, publicHalf, signWith } from './signing';
 
-/** A key that is ready to sign, with its algorithm and certificates. Make one and reuse it. */
+/**
+ * A key that is ready to sign, with its algorithm and certificates. Make one and reuse it. An object of your own with
+ * these members works too, and what it signs is checked against its first certificate.
+ */
 export interface Signer {
   /** The algorithm's short name, such as `rsa-sha256`. */
   readonly algorithm: string;
@@ -40,6 +45,22 @@ export interface SignerOptions {
   readonly provider?: string | Provider;
 }
 
+export const ALGORITHM_OPTIONS: OptionTable<Pick<SignerOptions, 'algorithm' | 'parameters'>> = {
+  algorithm: 'guarded',
+  parameters: 'guarded',
+  ...belongIn('parameters', ['saltLength', 'mgfHash', 'prehash']),
+  // A list is verify's.
+  algorithms: (value, { algorithm }) =>
+    typeof value === 'string' && algorithm === undefined ? 'Pass it as algorithm' : undefined,
+};
+
+const SIGNER_OPTIONS: OptionTable<SignerOptions> = {
+  ...ALGORITHM_OPTIONS,
+  certificate: 'guarded',
+  passphrase: 'open',
+  provider: 'guarded',
+};
+
 /**
  * Makes a signer from a private key, a token's key, or a secret if `algorithm` is an HMAC.
  *
@@ -50,6 +71,7 @@ export interface SignerOptions {
  */
 export async function createSigner(privateKey: KeyInput, options: SignerOptions = {}): Promise<Signer> {
   checkOptionsObject(options, 'createSigner', '{ certificate }');
+  checkOptionNames(options, SIGNER_OPTIONS);
   const { algorithm, certificate, passphrase } = options;
   const named = algorithm === undefined ? undefined : requireAlgorithm(algorithm);
   const chosen = chosenProvider(options.provider);
@@ -84,7 +106,7 @@ function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAl
   const bound = cryptoKey && algorithmOfCryptoKey(cryptoKey);
   if (bound) return bound;
   const usual = requireAlgorithm(
-    curve ? `ecdsa-${hashForCurve(curve)}` : type.startsWith('ed') ? type : `${type}-sha256`,
+    curve ? `ecdsa-${hashForCurve(curve)}` : KEY_TYPES[type].raw ? type : `${type}-sha256`,
   );
   const others = SIGNATURE_ALGORITHMS.filter((row) => row.keyType === type && row.uri && !row.legacy && !row.eddsa);
   return [usual, ...others].find((row) => providers.some((provider) => provider.supports(row, key))) ?? usual;

@@ -1,14 +1,15 @@
 // One signature by a provider: the step that Signer and Signature share.
 
 import { DIGESTS } from '../algorithms/digests';
+import { KEY_TYPES } from '../algorithms/key-types';
 import type { SignatureFormat } from '../algorithms/p1363';
 import { PKCS1_OVERHEAD, type SignatureAlgorithm } from '../algorithms/signatures';
 import { checkAborted, excerpt, invalidArgument, reasonOf, XmlSealError } from '../errors';
 import { importPublicKeys } from '../keys/import';
-import { describeKey, type Key, keyTypeName } from '../keys/key';
+import { describeKey, type Key } from '../keys/key';
 import type { OperationOptions, Provider } from '../providers/provider';
 import type { Awaitable } from '../runtime/types';
-import { acceptSignature } from './outside';
+import { acceptSignature } from './external';
 import { candidatesFor, providerFor } from './registry';
 
 /** An algorithm, a key, and the provider that puts them together. */
@@ -25,7 +26,7 @@ export interface Binding {
 export function checkKeyFits({ name, keyType, pss, digest }: SignatureAlgorithm, key: Key): void {
   const unsuitable = (need: string): XmlSealError =>
     new XmlSealError('ERR_KEY_UNSUITABLE', `${name} needs ${need}, and this one is ${describeKey(key)}.`);
-  if (keyType !== key.type) throw unsuitable(`${keyType === 'dsa' ? 'a' : 'an'} ${keyTypeName(keyType)} key`);
+  if (keyType !== key.type) throw unsuitable(`${keyType === 'dsa' ? 'a' : 'an'} ${KEY_TYPES[keyType].title} key`);
   // RFC 8017 §9.1.1, step 3.
   if (pss && digest && Math.ceil((key.bits - 1) / 8) < digest.length + pss.saltLength + 2)
     throw unsuitable(`a longer key for a salt of ${pss.saltLength} bytes`);
@@ -61,8 +62,8 @@ export async function signWith(binding: Binding, data: Uint8Array, options: Oper
       (algorithm.uri === undefined
         ? candidatesFor(checkKey).find((other) => other.supports(algorithm, checkKey))
         : providerFor(algorithm, checkKey));
-    const holds = verifier && ((value: Uint8Array) => verifier.verify(algorithm, checkKey, message, value));
-    return await acceptSignature(binding, result, holds);
+    const verifies = verifier && ((value: Uint8Array) => verifier.verify(algorithm, checkKey, message, value));
+    return await acceptSignature(binding, result, verifies);
   } catch (cause) {
     checkAborted(options.signal);
     throw providerFailure(binding, cause);

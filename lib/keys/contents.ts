@@ -3,8 +3,8 @@
 import { XmlSealError } from '../errors';
 import { certificateOf } from './chain';
 import { identify, isPrivateKind } from './formats/shape';
-import { orInvalid, piecesOf } from './formats/source';
-import { type LockedPem, type Piece, toPem } from './formats/text';
+import { derObjectsOf, orInvalid } from './formats/source';
+import { type DerObject, type LockedPem, toPem } from './formats/text';
 import type { Certificate, Key, PublicKey } from './key';
 import { readCertificate, readEncryptedKey, readPrivateKey, readPublicKey } from './native';
 
@@ -28,24 +28,24 @@ function passphraseError(what: string, passphrase: string | undefined): XmlSealE
   return new XmlSealError('ERR_KEY_PASSPHRASE', message);
 }
 
-async function openKey(piece: Piece | LockedPem, passphrase: string): Promise<Key | undefined> {
-  const isPem = piece.kind === 'LOCKED PEM';
-  const headers = isPem ? `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${piece.cipher},${piece.iv}\n\n` : '';
-  const key = readEncryptedKey(toPem(isPem ? piece.label : piece.kind, piece.der, headers), passphrase);
+async function openKey(object: DerObject | LockedPem, passphrase: string): Promise<Key | undefined> {
+  const isPem = object.kind === 'LOCKED PEM';
+  const headers = isPem ? `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${object.cipher},${object.iv}\n\n` : '';
+  const key = readEncryptedKey(toPem(isPem ? object.label : object.kind, object.der, headers), passphrase);
   if (key) return key;
   const { decryptPem, decryptPkcs8 } = await import('./formats/decrypt');
-  const der = isPem ? decryptPem(piece, passphrase) : await decryptPkcs8(piece.der, passphrase);
+  const der = isPem ? decryptPem(object, passphrase) : await decryptPkcs8(object.der, passphrase);
   const plain = der && identify(der);
   return plain && isPrivateKind(plain.kind) ? readPrivateKey(plain.kind, plain.der) : undefined;
 }
 
-async function add(contents: Contents, piece: Piece | LockedPem, passphrase: string | undefined): Promise<void> {
-  const { kind, der } = piece;
+async function add(contents: Contents, object: DerObject | LockedPem, passphrase: string | undefined): Promise<void> {
+  const { kind, der } = object;
   switch (kind) {
     case 'CERTIFICATE': {
       const certificate = await readCertificate(der);
       contents.certificates.push(certificate);
-      if (!piece.onlyVouches) contents.publicKeys.push({ key: certificate.publicKey, certificate });
+      if (!object.onlyVouches) contents.publicKeys.push({ key: certificate.publicKey, certificate });
       return;
     }
     case 'PUBLIC KEY':
@@ -62,14 +62,14 @@ async function add(contents: Contents, piece: Piece | LockedPem, passphrase: str
       return addAll(contents, (await import('./formats/pkcs7')).readPkcs7(der), passphrase);
     case 'PKCS12': {
       contents.isEncrypted = true;
-      const pieces = await (await import('./formats/pkcs12')).readPkcs12(der, passphrase ?? '');
-      if (!pieces) throw passphraseError('PKCS#12 file', passphrase);
-      return addAll(contents, pieces, passphrase);
+      const objects = await (await import('./formats/pkcs12')).readPkcs12(der, passphrase ?? '');
+      if (!objects) throw passphraseError('PKCS#12 file', passphrase);
+      return addAll(contents, objects, passphrase);
     }
     case 'LOCKED PEM':
     case 'ENCRYPTED PRIVATE KEY': {
       contents.isEncrypted = true;
-      const key = await openKey(piece, passphrase ?? '');
+      const key = await openKey(object, passphrase ?? '');
       if (!key) throw passphraseError('private key', passphrase);
       return void contents.privateKeys.push(key);
     }
@@ -78,15 +78,19 @@ async function add(contents: Contents, piece: Piece | LockedPem, passphrase: str
   }
 }
 
-function nameOf({ kind }: Piece | LockedPem): string {
+function nameOf({ kind }: DerObject | LockedPem): string {
   if (kind.startsWith('PKCS')) return `The ${kind.replace('PKCS', 'PKCS#')} file`;
   return kind === 'CERTIFICATE' ? 'The certificate' : 'The key';
 }
 
-async function addAll(contents: Contents, pieces: readonly (Piece | LockedPem)[], passphrase?: string): Promise<void> {
-  for (const piece of pieces) {
+async function addAll(
+  contents: Contents,
+  objects: readonly (DerObject | LockedPem)[],
+  passphrase?: string,
+): Promise<void> {
+  for (const object of objects) {
     try {
-      await orInvalid(nameOf(piece), () => add(contents, piece, passphrase));
+      await orInvalid(nameOf(object), () => add(contents, object, passphrase));
     } catch (error) {
       const fault = error as XmlSealError;
       if (fault.code === 'ERR_KEY_INVALID') throw fault;
@@ -102,7 +106,7 @@ export async function publicHalf(key: Key): Promise<Key> {
 
 export async function readContents(input: string | Uint8Array, passphrase: string | undefined): Promise<Contents> {
   const contents = new Contents();
-  await addAll(contents, await piecesOf(input), passphrase);
+  await addAll(contents, await derObjectsOf(input), passphrase);
   const { privateKeys, publicKeys, certificates } = contents;
   const keys = privateKeys.length > 0 ? await Promise.all(privateKeys.map(publicHalf)) : undefined;
   const trusted = keys?.map((key): PublicKey => ({ key })) ?? [...publicKeys];

@@ -1,8 +1,9 @@
 // WebCrypto's keys: the platform's or a library's, extractable or not.
 
 import { CURVES } from '../algorithms/curves';
+import { rawKeyType } from '../algorithms/key-types';
 import { excerpt } from '../errors';
-import { curveFacts, edwardsFacts, type Key, type KeyFacts, unsuitableKey } from './key';
+import { curveFacts, type Key, type KeyFacts, rawKeyFacts, unsuitableKey } from './key';
 import { readPrivateKey, readPublicKey, readSecretKey } from './native';
 
 interface Algorithm {
@@ -21,7 +22,8 @@ export function isCryptoKey(input: object): input is CryptoKey {
 function factsOf({ name, modulusLength = 0, namedCurve = '', length = 0 }: Algorithm): KeyFacts {
   const lower = (name.toLowerCase() === 'eddsa' ? namedCurve : name).toLowerCase();
   if (lower === 'rsassa-pkcs1-v1_5' || lower === 'rsa-pss') return { type: 'rsa', bits: modulusLength };
-  if (lower === 'ed25519' || lower === 'ed448') return edwardsFacts(lower);
+  const raw = rawKeyType(lower);
+  if (raw) return rawKeyFacts(raw);
   if (lower === 'hmac') return { type: 'hmac', bits: length };
   if (lower !== 'ecdsa') throw unsuitableKey(`the WebCrypto algorithm ${excerpt(name, 40)}`);
   const curve = CURVES.find((row) => row.name === (namedCurve === 'K-256' ? 'secp256k1' : namedCurve));
@@ -45,5 +47,5 @@ async function exported(cryptoKey: CryptoKey): Promise<Key | undefined> {
 export async function readCryptoKey(cryptoKey: CryptoKey): Promise<Key> {
   const facts = factsOf(cryptoKey.algorithm);
   const key = (await exported(cryptoKey)) ?? { ...facts, role: cryptoKey.type, handle: cryptoKey };
-  return Object.freeze({ ...key, cryptoKey });
+  return Object.freeze({ ...key, type: facts.type, cryptoKey });
 }

@@ -1,6 +1,6 @@
 // Turns whatever a caller gives as a key or certificate into ours.
 
-import { invalidArgument, XmlSealError } from '../errors';
+import { invalidArgument, wordingOf, words, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
 import { utf8Bytes } from '../runtime/platform';
 import type { Awaitable } from '../runtime/types';
@@ -10,7 +10,7 @@ import { Contents, publicHalf, readContents } from './contents';
 import { isCryptoKey, readCryptoKey } from './crypto-key';
 import { orInvalid } from './formats/source';
 import { invalidKey, looseBase64 } from './formats/text';
-import type { Certificate, Key, PublicKey } from './key';
+import { type Certificate, type Key, PublicKey } from './key';
 import { binaryText, exportKey, readKeyObject, readSecretKey } from './native';
 import { checkSecret, notASecret } from './secret';
 
@@ -34,14 +34,13 @@ function fileContents(file: string | Uint8Array, passphrase: string | undefined)
   const isString = typeof file === 'string';
   const cache = isString ? fromStrings : fromBytes;
   const text = isString ? file : binaryText(file);
-  // What a passphrase has opened is never kept, or the next call would not need it.
-  const keep = (contents: Contents): Contents => (contents.isEncrypted ? contents : cache.set(text, contents));
+  // The cache lasts as long as the process, so it takes nothing private: no key, and no file that may hold one.
+  const keep = (contents: Contents): Contents =>
+    contents.isEncrypted || contents.privateKeys.length > 0 || contents.fault ? contents : cache.set(text, contents);
   return cache.get(text) ?? readContents(file, passphrase).then(keep);
 }
 
 async function keyContents(key: Key): Promise<Contents> {
-  const bytes = key.role === 'secret' ? exportKey(key)?.bytes : undefined;
-  if (bytes) checkSecret(bytes);
   const contents = new Contents();
   if (key.role !== 'public') contents.privateKeys.push(key);
   contents.publicKeys.push({ key: await publicHalf(key) });
@@ -73,7 +72,7 @@ async function objectContents(input: object, passphrase: string | undefined): Pr
   if (certificate) return fileContents(certificate, passphrase);
   if (kty === 'oct') {
     const secret = typeof k === 'string' ? looseBase64(k) : undefined;
-    if (secret) return keyContents(readSecretKey(checkSecret(secret)));
+    if (secret) return keyContents(readSecretKey(secret));
     throw invalidKey('The JWK\'s "k" is missing or not base64url. Export the key again.');
   }
   if (kty !== undefined || Array.isArray(keys)) {
@@ -90,7 +89,7 @@ function wrongType(what: string): XmlSealError {
   );
 }
 
-/** All that is in `input`. The same input again comes from a cache, without a promise. */
+/** All that is in `input`. The same public input again comes from a cache, without a promise. */
 export function contentsOf(input: KeyInput, passphrase?: string): Awaitable<Contents> {
   if (passphrase !== undefined && typeof passphrase !== 'string') throw invalidArgument('passphrase must be a string.');
   const file = typeof input === 'string' ? input : asBytes(input);
@@ -156,22 +155,32 @@ export async function importSigningKey(
   if (privateKeys.length === 0 || fault?.code === 'ERR_KEY_PASSPHRASE')
     throw lacking(contents, 'the private key to sign with');
   const key = await chooseKey(privateKeys, wanted);
+  if (key.role === 'secret') return { key: asHmacKey(key), certificates: [] };
   const own = await certificateOf(key, certificates);
   return { key, certificates: own ? withIssuers(own, certificates) : [...certificates] };
 }
 
 /** A string is taken as UTF-8, and bytes as they are. */
 export async function importHmacKey(input: KeyInput): Promise<Key> {
-  if (typeof input === 'string') return readSecretKey(utf8Bytes(checkSecret(input)));
+  if (typeof input === 'string') return hmacKeyOf(readSecretKey(utf8Bytes(checkSecret(input))));
   const secret = asBytes(input);
-  if (secret) return readSecretKey(checkSecret(secret));
+  if (secret) return hmacKeyOf(readSecretKey(checkSecret(secret)));
   const [key] = (await contentsOf(input)).privateKeys;
-  if (key?.type !== 'hmac') throw notASecret();
-  return key;
+  if (key?.role !== 'secret') throw notASecret();
+  return asHmacKey(key);
+}
+
+const hmacKeyOf = (secret: Key): Key => Object.freeze({ ...secret, type: 'hmac' });
+
+/** A secret that is about to be used as an HMAC key, once its bytes are known to be fit for that. */
+function asHmacKey(secret: Key): Key {
+  const bytes = exportKey(secret)?.bytes;
+  if (bytes) checkSecret(bytes);
+  return hmacKeyOf(secret);
 }
 
 /** Says in an error which option or file held the key. */
 export function inOption(error: unknown, place: string): unknown {
   if (!(error instanceof XmlSealError)) return error;
-  return new XmlSealError(error.code, `${place}: ${error.message}`, { cause: error.cause });
+  return new XmlSealError(error.code, words`${place}: ${wordingOf(error)}`, { cause: error.cause });
 }

@@ -1,5 +1,5 @@
 import type { Curve } from '../algorithms/curves';
-import type { KeyType } from '../algorithms/signatures';
+import { KEY_TYPES, type KeyType, type KeyTypeRow } from '../algorithms/key-types';
 import { XmlSealError } from '../errors';
 import { toHex } from '../runtime/bytes';
 import { digest } from '../runtime/platform';
@@ -54,10 +54,30 @@ export interface Certificate {
   readonly publicKey: Key;
 }
 
-/** Certificates are cached and a Date can be changed, so each reader gets Dates of its own. */
-export function withPeriod(fields: Omit<Certificate, 'notBefore' | 'notAfter'>, from: number, to: number): Certificate {
+/** A copy of the same class: `slice` on a Buffer would give a view. */
+const copyOf = (bytes: Uint8Array): Uint8Array => Uint8Array.prototype.slice.call(bytes);
+
+/** Public keys are cached and reach callers, so each reader of `spki` gets bytes of its own. */
+export function frozenKey(fields: Omit<Key, 'spki'>, spki: Uint8Array): Key {
   return Object.freeze({
     ...fields,
+    get spki() {
+      return copyOf(spki);
+    },
+  });
+}
+
+/** Certificates are cached and reach callers, so each reader gets bytes and Dates of its own. */
+export function frozenCertificate(
+  fields: Omit<Certificate, 'notBefore' | 'notAfter'>,
+  from: number,
+  to: number,
+): Certificate {
+  return Object.freeze({
+    ...fields,
+    get der() {
+      return copyOf(fields.der);
+    },
     get notBefore() {
       return new Date(from);
     },
@@ -77,8 +97,8 @@ export function curveFacts(curve: Curve): KeyFacts {
   return { type: 'ec', bits: curve.bits, orderLength: Math.ceil(curve.bits / 8), curve };
 }
 
-export function edwardsFacts(type: 'ed25519' | 'ed448'): KeyFacts {
-  return { type, bits: type === 'ed448' ? 456 : 256 };
+export function rawKeyFacts({ type, raw }: KeyTypeRow): KeyFacts {
+  return { type, bits: 8 * (raw?.publicKeyLength ?? 0) };
 }
 
 /** @param what - completes "A key of", as "the type x25519" does */
@@ -87,17 +107,13 @@ export function unsuitableKey(what: string): XmlSealError {
   return new XmlSealError('ERR_KEY_UNSUITABLE', `A key of ${what} cannot be used for XML signatures. ${advice}`);
 }
 
-const NAMES = { rsa: 'RSA', dsa: 'DSA', ec: 'EC', ed25519: 'Ed25519', ed448: 'Ed448', hmac: 'HMAC' };
-
-export const keyTypeName = (type: KeyType): string => NAMES[type];
-
 /** Such as "RSA-2048" or "EC P-256". */
 export function describeKey({ type, bits, curve }: Key): string {
-  if (curve) return `EC ${curve.name}`;
-  return type === 'rsa' || type === 'dsa' ? `${NAMES[type]}-${bits}` : NAMES[type];
+  const { title, minimumBits } = KEY_TYPES[type];
+  return curve ? `${title} ${curve.name}` : minimumBits ? `${title}-${bits}` : title;
 }
 
 /** Whether verifying with the key needs `allowLegacy`. */
 export function isLegacyKey({ type, bits }: Key): boolean {
-  return type === 'ec' ? bits < 224 : (type === 'rsa' || type === 'dsa') && bits < 2048;
+  return bits < (KEY_TYPES[type].minimumBits ?? 0);
 }

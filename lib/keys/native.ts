@@ -4,6 +4,7 @@ import { Buffer } from 'node:buffer';
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import { CURVES } from '../algorithms/curves';
+import { rawKeyType } from '../algorithms/key-types';
 import { XmlSealError } from '../errors';
 import { IS_BUN, IS_DENO } from '../runtime/host';
 import type { Awaitable } from '../runtime/types';
@@ -12,12 +13,13 @@ import { toPem } from './formats/text';
 import {
   type Certificate,
   curveFacts,
-  edwardsFacts,
+  frozenCertificate,
+  frozenKey,
   type Key,
   type KeyBytes,
   type KeyFacts,
+  rawKeyFacts,
   unsuitableKey,
-  withPeriod,
 } from './key';
 import type * as Portable from './native.web';
 
@@ -35,7 +37,8 @@ function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }
   if (type === 'rsa') return { type, bits };
   if (type === 'rsa-pss') return { type: 'rsa', bits, pssOnly: true };
   if (type === 'dsa') return { type, bits, orderLength: Math.ceil(divisorLength / 8) };
-  if (type === 'ed25519' || type === 'ed448') return edwardsFacts(type);
+  const raw = type && rawKeyType(type);
+  if (raw) return rawKeyFacts(raw);
   const curve = CURVES.find((row) => row.opensslName === namedCurve);
   if (curve) return curveFacts(curve);
   throw unsuitableKey(namedCurve ? `the curve ${namedCurve}` : type ? `the type ${type}` : 'an unknown type');
@@ -43,12 +46,13 @@ function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }
 
 function describe(handle: KeyObject): Key {
   const role = handle.type;
-  if (role === 'secret') return Object.freeze({ type: 'hmac', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
+  if (role === 'secret')
+    return Object.freeze({ type: 'secret', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
   const spki = (role === 'public' ? handle : createPublicKey(handle)).export({ format: 'der', type: 'spki' });
   if (spki.length > MAX_SPKI_LENGTH) throw unsuitableKey('this size');
   // Node aborts the process when asked for the details of an EC key that it cannot export. Exporting only throws.
   if (role === 'private' && handle.asymmetricKeyType === 'ec') handle.export({ format: 'der', type: 'pkcs8' });
-  return Object.freeze({ ...factsOf(handle), role, spki, handle });
+  return frozenKey({ ...factsOf(handle), role, handle }, spki);
 }
 
 let portable: typeof Portable | undefined;
@@ -126,7 +130,7 @@ function describeCertificate(der: Uint8Array): Certificate {
     fingerprint: x509.fingerprint256,
     publicKey: describe(x509.publicKey),
   };
-  return withPeriod(fields, readTime(x509.validFrom), readTime(x509.validTo));
+  return frozenCertificate(fields, readTime(x509.validFrom), readTime(x509.validTo));
 }
 
 /** Undefined for a key that is held elsewhere. */

@@ -3,7 +3,15 @@
 import { latin1Text } from '../runtime/bytes';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
-import { type Certificate, fingerprintOf, type Key, type KeyBytes, type KeyFacts, withPeriod } from './key';
+import {
+  type Certificate,
+  fingerprintOf,
+  frozenCertificate,
+  frozenKey,
+  type Key,
+  type KeyBytes,
+  type KeyFacts,
+} from './key';
 
 /** Keeps a private key's bytes out of logs and JSON. */
 class Handle {
@@ -25,13 +33,13 @@ export const readKeyObject: (input: object) => Key | undefined = () => undefined
 export const readEncryptedKey: (pem: string, passphrase: string) => Key | undefined = () => undefined;
 
 export function readSecretKey(secret: Uint8Array): Key {
-  return Object.freeze({ type: 'hmac', role: 'secret', bits: 8 * secret.length, handle: new Handle('raw', secret) });
+  return Object.freeze({ type: 'secret', role: 'secret', bits: 8 * secret.length, handle: new Handle('raw', secret) });
 }
 
 export async function readPublicKey(kind: PublicKeyKind, der: Uint8Array): Promise<Key> {
   const { describeSpki, pkcs1Spki } = await import('./formats/spki');
   const spki = kind === 'PUBLIC KEY' ? new Uint8Array(der) : pkcs1Spki(der);
-  return Object.freeze({ ...describeSpki(spki), role: 'public', spki, handle: new Handle('spki', spki) });
+  return frozenKey({ ...describeSpki(spki), role: 'public', handle: new Handle('spki', spki) }, spki);
 }
 
 /** An Edwards key's file holds only its seed, and an EC key's may lack its point. Undefined if WebCrypto cannot tell. */
@@ -65,7 +73,7 @@ export async function readCertificate(given: Uint8Array): Promise<Certificate> {
     fingerprint: await fingerprintOf(der),
     publicKey: await readPublicKey('PUBLIC KEY', fields.spki),
   };
-  return withPeriod(shown, fields.notBefore, fields.notAfter);
+  return frozenCertificate(shown, fields.notBefore, fields.notAfter);
 }
 
 export function exportKey({ handle }: Key): KeyBytes | undefined {

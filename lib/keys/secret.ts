@@ -1,6 +1,6 @@
 // A public key is known to all, so anyone could make an HMAC with it. No form of one is taken as a secret.
 
-import { XmlSealError } from '../errors';
+import { option, words, XmlSealError } from '../errors';
 import { findSource } from './formats/source';
 import { asciiOf, unescapeText } from './formats/text';
 import { binaryText } from './native';
@@ -24,10 +24,10 @@ function isKeyFile(secret: string | Uint8Array): boolean {
 }
 
 export function notASecret(): XmlSealError {
-  const advice = 'An HMAC key must be secret bytes. To verify with a public key or certificate, pass it in keys.';
+  const advice = words`An HMAC key must be secret bytes. To verify with a public key or certificate, pass it in ${option('keys')}.`;
   return new XmlSealError(
     'ERR_KEY_UNSUITABLE',
-    `This is a certificate or part of a key pair, not an HMAC key. ${advice}`,
+    words`This is a certificate or part of a key pair, not an HMAC key. ${advice}`,
   );
 }
 

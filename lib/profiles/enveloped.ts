@@ -1,17 +1,24 @@
 // What SAML and SignedObject share: a signature that signs its parent, and reading only what it signed.
 
 import { CANONICALIZATION_METHODS } from '../c14n/method';
-import { type Context, type DocumentOptions, openDocument } from '../dsig/context';
-import { isSameDocument, parseTarget } from '../dsig/dereference';
-import type { PolicyOptions } from '../dsig/policy';
-import type { SignedContent, VerifiedSignature } from '../dsig/result';
-import { readReferences, readSignature } from '../dsig/syntax';
-import { ENVELOPED } from '../dsig/transforms/table';
-import type { TrustOptions } from '../dsig/trusted-keys';
-import { verifyDocument } from '../dsig/verify';
+import {
+  type Context,
+  type DocumentOptions,
+  ENVELOPED,
+  MIN_SIGNERS_MISPLACED,
+  openDocument,
+  outlineSignature,
+  type SignedContent,
+  type VerifiedSignature,
+  verifyDocument,
+} from '../dsig/profile-api';
 import { excerpt, XmlSealError } from '../errors';
-import { parseUtf8, type XmlInput } from '../xml/parse';
-import type { Tree } from '../xml/tree';
+import { LIMIT_OPTIONS } from '../limits';
+import type { OptionTable } from '../options';
+import { POLICY_OPTIONS, type PolicyOptions } from '../trust/algorithm-policy';
+import { TRUST_OPTIONS, type TrustOptions } from '../trust/trusted-keys';
+import { parseUtf8, type XmlInput } from '../xml/parser/parse';
+import type { Tree } from '../xml/tree/tree';
 
 /** The options of `verify` that a profile takes. The others could weaken it, and are ignored. */
 export interface ProfileOptions extends TrustOptions, PolicyOptions, Pick<DocumentOptions, 'limits' | 'signal'> {
@@ -19,8 +26,17 @@ export interface ProfileOptions extends TrustOptions, PolicyOptions, Pick<Docume
   readonly now?: Date;
 }
 
-/** An element whose signature holds. */
-export interface Sealed {
+export const PROFILE_OPTIONS: OptionTable<ProfileOptions> = {
+  ...TRUST_OPTIONS,
+  ...POLICY_OPTIONS,
+  ...LIMIT_OPTIONS,
+  signal: 'open',
+  minSigners: MIN_SIGNERS_MISPLACED,
+  mustCover: () => 'Here the profile decides what must be signed; mustCover is an option of verify',
+};
+
+/** An element whose signature verifies. */
+export interface VerifiedElement {
   /** The digested bytes, parsed anew. Its root is the element, less its Signature. */
   readonly tree: Tree;
   readonly content: SignedContent;
@@ -32,7 +48,7 @@ export interface Sealed {
  *
  * @param kind - what the document should be, as the subject of a sentence
  */
-export function openPlain(xml: XmlInput, { limits, signal }: DocumentOptions, kind: string): Context {
+export function parseWithoutDoctype(xml: XmlInput, { limits, signal }: DocumentOptions, kind: string): Context {
   return withoutDoctype(() => openDocument(xml, { limits, signal }), kind);
 }
 
@@ -48,26 +64,33 @@ export function withoutDoctype<Parsed extends { readonly tree: Tree }>(parse: ()
 }
 
 /** How a Signature departs from signing its parent whole and nothing else, as the rest of a sentence. */
-export function whyNotEnveloped({ tree, ids, parsing }: Context, element: number): string | undefined {
-  const syntax = readSignature(tree, element, parsing.limits);
-  if (syntax.references.length > 1) return `has ${syntax.references.length} references, and must have one`;
-  if (syntax.objects.length > 0) return 'has an Object, in which anyone could put unsigned content';
-  const [{ uri, transforms }] = readReferences(tree, syntax, parsing.limits);
+export function whyNotEnveloped(context: Context, element: number): string | undefined {
+  const { tree } = context;
+  const outline = outlineSignature(context, element);
+  const { references, objects } = outline.syntax;
+  if (references.length > 1) return `has ${references.length} references, and must have one`;
+  if (objects.length > 0) return 'has an Object, in which anyone could put unsigned content';
+  const [{ uri, target, transforms }] = outline.references();
   const parent = tree.parent(element);
-  const target = isSameDocument(uri) ? parseTarget(uri) : undefined;
-  if (!target || target.comments || parent !== (target.id === undefined ? tree.root : ids.find(target.id))) {
+  if (target !== parent) {
     const reference = uri === undefined ? 'no URI' : `the URI "${excerpt(uri)}"`;
     return `has a reference with ${reference}, and must refer to its parent <${excerpt(tree.name(parent))}>`;
   }
-  if (transforms[0]?.uri !== ENVELOPED) return 'must have enveloped-signature as its first transform';
+  if (transforms[0] !== ENVELOPED) return 'must have enveloped-signature as its first transform';
   const other = transforms
     .slice(1)
-    .find((transform, index) => index > 0 || !CANONICALIZATION_METHODS.some((method) => method.uri === transform.uri));
-  return other && `has the transform "${excerpt(other.uri)}", but only one canonicalization may follow the first`;
+    .find((step, index) => index > 0 || !CANONICALIZATION_METHODS.some((method) => method.uri === step));
+  return other === undefined
+    ? undefined
+    : `has the transform "${excerpt(other)}", but only one canonicalization may follow the first`;
 }
 
 /** Verifies a Signature in which `whyNotEnveloped` has found no fault. */
-export async function verifyEnveloped(context: Context, element: number, options: ProfileOptions): Promise<Sealed> {
+export async function verifyEnveloped(
+  context: Context,
+  element: number,
+  options: ProfileOptions,
+): Promise<VerifiedElement> {
   const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits } = options;
   const passed = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits, allowPartial: true };
   const { content, signatures } = await verifyDocument(context, passed, [element]);

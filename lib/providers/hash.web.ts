@@ -1,7 +1,7 @@
 // WebCrypto hashes only whole messages.
 
+import { NOBLE_HASHES } from '../runtime/noble-hashes';
 import type { HashName } from '../runtime/types';
 import type { Hasher } from './digest-operation';
-import { NOBLE_HASHES } from '../runtime/noble-hashes';
 
 export const createHasher = (name: HashName): Hasher => NOBLE_HASHES[name].create();

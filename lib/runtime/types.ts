@@ -16,6 +16,9 @@ export type HashName =
 
 export type Awaitable<T> = T | Promise<T>;
 
+/** Takes the next bytes of an output. They may be reused once it has resolved. */
+export type Write = (bytes: Uint8Array) => Promise<void>;
+
 /** A legacy character set. */
 export interface Charset {
   /** Starts decoding. The function returned takes each chunk, and writes U+FFFD for bytes that the set lacks. */

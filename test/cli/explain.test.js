@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv/dist/2020';
-import { COMPACT, signedBy, xmllintOutput } from '../dsig/explain/support';
+import { COMPACT, signedBy, xmllintOutput } from '../explain/support';
 import { usePeer } from '../interop/peers/index.cjs';
 import { testKey } from '../interop/test-keys.cjs';
 import { describeWith, ROOT, xmllint, xmlsec1 } from '../support/needs';

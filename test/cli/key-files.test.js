@@ -1,5 +1,5 @@
 // The command's key files, and its flags that say whom to trust.
-import { CA, createPki, signedBy } from '../keys/pki';
+import { CA, createPki, signedBy } from '../trust/pki';
 import { describeWith, openssl } from '../support/needs';
 import { mustRun, scratchFolder, xmlseal } from '../support/run';
 

@@ -8,8 +8,8 @@ import { openStreamed, verifyStreamed } from '../../lib/dsig/stream/verify';
 import { resolveLimits } from '../../lib/limits';
 import { signSaml, verifySamlResponse } from '../../lib/profiles/saml';
 import { SignedObject } from '../../lib/profiles/signed-object';
-import { parse } from '../../lib/xml/parse';
-import { toDom } from '../../lib/xml/to-dom';
+import { parse } from '../../lib/xml/parser/parse';
+import { toDom } from '../../lib/xml/dom/to-dom';
 import { expecting, response } from '../profiles/saml/support';
 import {
   append,
@@ -55,7 +55,7 @@ async function streamedContent(bytes, options) {
   }
   const parts = [];
   const document = await openStreamed({ name: 'the input', size: bytes.length, chunks }, new Map(), options);
-  const { content } = await verifyStreamed(document, options, undefined, async (part) => parts.push(Buffer.from(part)));
+  const { content } = await verifyStreamed(document, options, async (part) => parts.push(Buffer.from(part)));
   return [textOf(Buffer.concat(parts)), content.coversDocument];
 }
 

@@ -2,7 +2,7 @@
 import { createPublicKey, sign } from 'node:crypto';
 import { keyPair } from '../support/keys';
 import { BUILDS } from './builds';
-import { signedBy } from './pki';
+import { signedBy } from '../trust/pki';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 

@@ -7,7 +7,7 @@ import { keyPair } from '../support/keys';
 import { command, describeWith, dotnet, openssl } from '../support/needs';
 import { mustRun, refusal, scratchFolder } from '../support/run';
 import { BUILDS, expectKey, node, web } from './builds';
-import { CA, createPki, LEAF } from './pki';
+import { CA, createPki, LEAF } from '../trust/pki';
 
 const keytool = command('keytool', 'apt-get install default-jdk-headless');
 const PASSPHRASE = 'pässword €1';

@@ -11,7 +11,7 @@ const WEB = join(ROOT, 'dist/web');
 const { createSigner, sign } = await import(join(ROOT, 'dist/node/index.js'));
 const { selfSignedCertificate } = await import(join(ROOT, 'dist/node/keys/x509/self-signed.js'));
 const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
-const certificate = String(await selfSignedCertificate(privateKey, 'CN=Size', 1));
+const certificate = (await selfSignedCertificate(await createSigner(privateKey), 'CN=Size', 1)).pem;
 const given = {
   certificate,
   key: privateKey.export({ type: 'pkcs8', format: 'pem' }),

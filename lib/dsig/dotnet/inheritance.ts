@@ -1,36 +1,42 @@
 // .NET canonicalizes an element by copying it into a document of its own, and giving it the namespace declarations and
-// xml:* attributes of a donor element, whatever the method. The donor of a reference's target is its parent. That of
-// SignedInfo is the argument of SignedXml's constructor: the root if that was the document, and none if there was none.
+// xml:* attributes of a context element, whatever the method. The context element of a reference's target is its
+// parent. That of SignedInfo is the argument of SignedXml's constructor: the root if that was the document, and none if
+// there was none.
 
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { inheritedAttributes, xmlAttributes } from '../../c14n/inherited';
 import { EXC_C14N } from '../../c14n/method';
 import { type Selection, subtree } from '../../c14n/selection';
+import { attributeInsertion } from '../../xml/edit/splice';
 import { element as markup } from '../../xml/escape';
-import { Ids } from '../../xml/ids';
-import { parseUtf8 } from '../../xml/parse';
-import { attributeInsertion } from '../../xml/splice';
-import { Kind, Row } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import { parseUtf8 } from '../../xml/parser/parse';
+import { Ids } from '../../xml/tree/ids';
+import { Kind, Row } from '../../xml/tree/table';
+import type { Tree } from '../../xml/tree/tree';
 import type { Context } from '../context';
-import { referenceData, referenceOctets } from '../dereference';
-import { readCanonicalization } from '../methods';
-import type { ReferenceSyntax, SignatureSyntax } from '../syntax';
-import type { Octets } from '../transforms/data';
-import { ENVELOPED } from '../transforms/table';
-import { parseEdited } from './readings';
+import { type Coverage, selectsWhole } from '../references/coverage';
+import { referenceData, referenceOctets } from '../references/dereference';
+import type { Octets } from '../references/transforms/data';
+import { ENVELOPED } from '../references/transforms/table';
+import { readCanonicalization } from '../syntax/methods';
+import type { ReferenceSyntax, SignatureSyntax } from '../syntax/signature';
+import { parseEdited } from './normalization';
 
 /** The xml:* attributes of an element's ancestors that it does not have itself, by local name. */
 function inheritedXmlAttributes({ tree, output }: Context, element: number): Map<string, string | undefined> {
   return inheritedAttributes(tree, element, 'c14n', () => false, output);
 }
 
-function gifts(context: Context, donor: number): Map<string, string | undefined> {
+function propagatedAttributes(context: Context, contextElement: number): Map<string, string | undefined> {
   const { tree } = context;
   const attributes = new Map<string, string | undefined>();
-  if (donor === Row.Document) return attributes;
-  for (const [prefix, uri] of tree.namespacesAt(donor)) attributes.set(prefix ? `xmlns:${prefix}` : 'xmlns', uri);
-  for (const [name, value] of [...inheritedXmlAttributes(context, donor), ...xmlAttributes(tree, donor)]) {
+  if (contextElement === Row.Document) return attributes;
+  for (const [prefix, uri] of tree.namespacesAt(contextElement))
+    attributes.set(prefix ? `xmlns:${prefix}` : 'xmlns', uri);
+  for (const [name, value] of [
+    ...inheritedXmlAttributes(context, contextElement),
+    ...xmlAttributes(tree, contextElement),
+  ]) {
     attributes.set(`xml:${name}`, value);
   }
   return attributes;
@@ -47,9 +53,9 @@ function outerXml({ output, parsing }: Context, selection: Selection): Tree {
   return parseUtf8([canonicalBytes(selection, method, output)], parsing);
 }
 
-function copiedOut(context: Context, selection: Selection, donor: number): Selection {
+function copiedOut(context: Context, selection: Selection, contextElement: number): Selection {
   const copy = outerXml(context, selection);
-  const attributes = gifts(context, donor);
+  const attributes = propagatedAttributes(context, contextElement);
   // The original is asked too, because the copy has lost any xmlns="".
   for (const { tree, root } of [selection, { tree: copy, root: copy.root }]) {
     for (let row = tree.next(root), end = tree.contentStart(root); row < end; row = tree.next(row)) {
@@ -62,14 +68,18 @@ function copiedOut(context: Context, selection: Selection, donor: number): Selec
 }
 
 /** SignedInfo in .NET's canonical form. */
-export function dotnetSignedInfo(context: Context, syntax: SignatureSyntax, donor = context.tree.root): Uint8Array {
+export function dotnetSignedInfo(
+  context: Context,
+  syntax: SignatureSyntax,
+  contextElement = context.tree.root,
+): Uint8Array {
   const { tree, output } = context;
   const method = readCanonicalization(tree, syntax.canonicalizationMethod);
-  return canonicalBytes(copiedOut(context, subtree(tree, syntax.signedInfo, true), donor), method, output);
+  return canonicalBytes(copiedOut(context, subtree(tree, syntax.signedInfo, true), contextElement), method, output);
 }
 
-/** The donors of SignedInfo that programs use: the root, the Signature's parent, and none. */
-export function usualDonors({ tree }: Context, { element }: SignatureSyntax): number[] {
+/** The context elements of SignedInfo that programs use: the root, the Signature's parent, and none. */
+export function usualContextElements({ tree }: Context, { element }: SignatureSyntax): number[] {
   return [...new Set([tree.root, tree.parent(element), Row.Document])];
 }
 
@@ -86,12 +96,13 @@ export async function octetsWithInherited(context: Context, reference: Reference
   const late = transforms.slice(early.length);
   if (!isWholeElement || late.some((step) => step.uri === ENVELOPED)) return undefined;
   if (inheritedXmlAttributes(context, root).size === 0) return undefined;
+  const covers: Coverage = (element) => selectsWhole(data.selection, element);
   const selection = copiedOut(context, data.selection, tree.parent(root));
-  const copy = { selection, ids: new Ids(selection.tree, context.ids.isId), isOfDocument: false };
+  const copy = { selection, ids: new Ids(selection.tree, context.ids.isId), parsedFrom: covers };
   return referenceOctets(context, { ...reference, transforms: late }, copy);
 }
 
-/** What .NET digests for a reference, in a document that {@link dotnetReading} gave. */
+/** What .NET digests for a reference, in a document that {@link dotnetNormalization} gave. */
 export async function dotnetOctets(context: Context, reference: ReferenceSyntax): Promise<Octets> {
   return (await octetsWithInherited(context, reference)) ?? referenceOctets(context, reference);
 }

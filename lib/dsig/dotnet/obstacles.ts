@@ -3,18 +3,18 @@
 import { DSIG } from '../../algorithms/uris';
 import { CANONICALIZATION_METHODS, findCanonicalization } from '../../c14n/method';
 import { forEachRow, type Selection, subtree, without } from '../../c14n/selection';
-import { excerpt, XmlSealError } from '../../errors';
+import { excerpt, option, type Wording, words, XmlSealError } from '../../errors';
 import { isNcName } from '../../xml/chars';
-import { Bound } from '../../xml/namespaces';
-import { Field, Flag, Kind, Row } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import { XML_NAMESPACE } from '../../xml/tree/namespaces';
+import { Kind, Row } from '../../xml/tree/table';
+import type { Tree } from '../../xml/tree/tree';
 import type { Context } from '../context';
-import { isSameDocument, parseTarget } from '../dereference';
-import { algorithmOf } from '../elements';
-import { readSignatureMethod, requireDigest } from '../methods';
-import { nameReference, type ReferenceSyntax, type SignatureSyntax } from '../syntax';
-import { BASE64, ENVELOPED } from '../transforms/table';
-import { rewritten } from './readings';
+import { isSameDocument, parseTarget } from '../references/dereference';
+import { BASE64, ENVELOPED } from '../references/transforms/table';
+import { algorithmOf } from '../syntax/elements';
+import { readSignatureMethod, requireDigest } from '../syntax/methods';
+import { nameReference, type ReferenceSyntax, type SignatureSyntax } from '../syntax/signature';
+import { rewritten } from './normalization';
 
 // ECDSA is there once its SignatureDescription is registered.
 const ALGORITHMS = /^(rsa-sha(1|256|384|512)|dsa-sha1|ecdsa-sha(256|384|512)|hmac-(md5|sha(1|256|384|512)))$/;
@@ -25,8 +25,11 @@ const X509_ITEMS = ['X509Certificate', 'X509IssuerSerial', 'X509SubjectName', 'X
 const MAX_REFERENCES = 100;
 const MAX_DEPTH = 64;
 
-export function incompatible(cause: string, advice: string): XmlSealError {
-  return new XmlSealError('ERR_INCOMPATIBLE', `.NET's SignedXml would not accept this signature: ${cause}. ${advice}.`);
+export function incompatible(cause: string, advice: Wording): XmlSealError {
+  return new XmlSealError(
+    'ERR_INCOMPATIBLE',
+    words`.NET's SignedXml would not accept this signature: ${cause}. ${advice}.`,
+  );
 }
 
 /** Refuses a blank Signature that no digests or value could make .NET accept. */
@@ -94,7 +97,7 @@ function targetOf({ tree, ids }: Context, uri: string, name: string): number {
   if (!isIn('id') && !isIn('ID')) {
     throw incompatible(
       `it finds an ID only in an attribute named Id, id or ID, and the target of ${name} has it in another`,
-      'Rename the attribute, or sign without compatibility for a verifier that overrides GetIdElement',
+      words`Rename the attribute, or sign without ${option('compatibility')} for a verifier that overrides GetIdElement`,
     );
   }
   if (isNcName(id)) return element;
@@ -115,17 +118,17 @@ function checkContent(target: Selection, name: string): void {
       throw incompatible(cause, 'Sign the content as bytes in an Object');
     }
     if (kind === Kind.Element) ends.push(tree.after(row));
-    if (root !== Row.Document && (tree.has(row, Flag.Defaulted) || tree.table[row + Field.Start] > tree.sourceEnd)) {
+    if (root !== Row.Document && tree.isFromDtd(row)) {
       throw incompatible(`it reads the target of ${name} without the DTD, which changes it`, 'Sign the whole document');
     }
   });
 }
 
 /** C14N never writes a declaration of the prefix xml. .NET treats it as any other. */
-function checkXmlPrefix(context: Context, target: Selection, donor: number, method: string | undefined): void {
+function checkXmlPrefix(context: Context, target: Selection, contextElement: number, method: string | undefined): void {
   const { tree } = context;
   const isXml = (row: number, kind: Kind): boolean =>
-    tree.kind(row) === kind && tree.table[row + Field.Binding] === Bound.Xml;
+    tree.kind(row) === kind && tree.binding(row).uri === XML_NAMESPACE;
   let declaration: number | undefined;
   let isWritten = findCanonicalization(method ?? '')?.name !== 'exc-c14n';
   const visit = (row: number): void => {
@@ -133,7 +136,7 @@ function checkXmlPrefix(context: Context, target: Selection, donor: number, meth
     isWritten ||= isXml(row, Kind.Attribute);
   };
   forEachRow(target, visit);
-  for (let element = donor; element !== Row.Document; element = tree.parent(element)) {
+  for (let element = contextElement; element !== Row.Document; element = tree.parent(element)) {
     for (let row = element, end = tree.contentStart(element); row < end; row = tree.next(row)) visit(row);
   }
   if (declaration === undefined || !isWritten) return;
@@ -142,4 +145,4 @@ function checkXmlPrefix(context: Context, target: Selection, donor: number, meth
 }
 
 /** The line on which any row starts. */
-export const lineOf = (tree: Tree, row: number): number => tree.positionAt(tree.table[row + Field.Start]).line;
+export const lineOf = (tree: Tree, row: number): number => tree.positionAt(tree.start(row)).line;

@@ -2,14 +2,14 @@
 
 import { forEachRow } from '../../c14n/selection';
 import { equalBytes } from '../../runtime/bytes';
-import { Kind } from '../../xml/table';
+import { Kind } from '../../xml/tree/table';
 import type { Context } from '../context';
-import { referenceData } from '../dereference';
-import { nameReference, readReferences, readSignature, type ReferenceSyntax } from '../syntax';
-import type { Octets } from '../transforms/data';
+import { referenceData } from '../references/dereference';
+import type { Octets } from '../references/transforms/data';
+import { nameReference, readReferences, readSignature, type ReferenceSyntax } from '../syntax/signature';
 import { dotnetOctets } from './inheritance';
+import { dotnetNormalization, rewritten } from './normalization';
 import { incompatible, lineOf } from './obstacles';
-import { dotnetReading, rewritten } from './readings';
 
 export { dotnetSignedInfo } from './inheritance';
 export { checkAcceptable } from './obstacles';
@@ -18,11 +18,15 @@ export { checkAcceptable } from './obstacles';
 export function dotnetDigester(context: Context, signature: number): (reference: ReferenceSyntax) => Promise<Octets> {
   const { limits } = context.parsing;
   const [first, second] = (['XmlReader', 'XmlDocument'] as const).map((loader) => {
-    const reading = dotnetReading(context, { loader, preserveWhitespace: true });
-    const { tree } = reading;
-    const syntax = readSignature(tree, tree.watched[context.tree.watched.indexOf(signature)], limits);
+    const variant = dotnetNormalization(context, { loader, preserveWhitespace: true });
+    const { tree } = variant;
+    const syntax = readSignature(
+      tree,
+      tree.signatureElements[context.tree.signatureElements.indexOf(signature)],
+      limits,
+    );
     const references = readReferences(tree, syntax, limits);
-    return ({ number }: ReferenceSyntax) => dotnetOctets(reading, references[number - 1]);
+    return ({ number }: ReferenceSyntax) => dotnetOctets(variant, references[number - 1]);
   });
   return async (reference) => {
     const octets = await first(reference);

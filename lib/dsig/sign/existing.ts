@@ -1,12 +1,12 @@
 // What a new signature does to those that the document already has.
 
-import { XmlSealError } from '../../errors';
+import { option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
 import { equalBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
 import type { Context } from '../context';
-import { isSameDocument, referenceOctets } from '../dereference';
-import { canonicalSignedInfo } from '../signed-info';
-import { nameReference, nameSignature, readReferences, readSignature } from '../syntax';
+import { isSameDocument, referenceOctets } from '../references/dereference';
+import { nameReference, nameSignature, readReferences, readSignature } from '../syntax/signature';
+import { canonicalSignedInfo } from '../syntax/signed-info';
 
 /** What a signature depends on within its document. No key is needed to see that it has changed. */
 type Dependencies = { name: () => string; hash: Uint8Array }[];
@@ -36,19 +36,17 @@ export async function whyBroken(
   element: number,
   after: Context,
   successor: number,
-): Promise<string | undefined> {
+): Promise<Wording | undefined> {
   const old = await dependenciesOf(before, element);
-  if (old instanceof XmlSealError) return `What it covers cannot be worked out. ${old.message}`;
+  if (old instanceof XmlSealError) return words`What it covers cannot be worked out. ${wordingOf(old)}`;
   const now = await dependenciesOf(after, successor);
-  if (now instanceof XmlSealError) return now.message;
+  if (now instanceof XmlSealError) return wordingOf(now);
   const changed = old.find(({ hash }, index) => !equalBytes(hash, now[index].hash));
   return changed && `${changed.name()} covers what signing changes.`;
 }
 
-export function wouldBreak({ tree }: Context, element: number, reason: string): XmlSealError {
-  return new XmlSealError(
-    'ERR_WOULD_BREAK_SIGNATURE',
-    `${nameSignature(tree, element)} would break. ${reason} Pass replace to remove it, sign inner elements before ` +
-      'outer ones, or have every signer pass cosign.',
-  );
+export function wouldBreak({ tree }: Context, element: number, reason: Wording): XmlSealError {
+  const advice = words`Pass ${option('replace')} to remove it, sign inner elements before outer ones, or have every signer pass ${option('cosign')}.`;
+  const message = words`${nameSignature(tree, element)} would break. ${reason} ${advice}`;
+  return new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
 }

@@ -2,13 +2,12 @@
 
 import { invalidArgument } from '../../errors';
 import { utf8Length } from '../../runtime/platform';
-import { type Draft, type Edit, insertion, removal } from '../../xml/splice';
-import { Field } from '../../xml/table';
+import { checkedId } from '../../xml/edit/markup';
+import { type Draft, type Edit, insertion, removal } from '../../xml/edit/splice';
 import { type Context, createContext } from '../context';
-import { checkedId } from './markup';
 import type { ReferenceOptions, SignOptions } from './options';
-import { chosenCanonicalization, findSpot, nameReferences, planSignature } from './plan';
-import { createTemplate, objectTags, type Plan } from './template';
+import { chosenCanonicalization, findInsertionPoint, nameReferences, planSignature } from './plan';
+import { createTemplate, objectTags, type Plan } from './write';
 
 /** Stands for the SignatureValue until there is one. */
 export const BLANK_VALUE = 'AAAA';
@@ -40,14 +39,14 @@ export async function layOut(unnamed: Draft, first: Context, options: SignOption
   const draft = unnamed.edit(idEdits);
   const base = draft === unnamed ? first : open(draft);
   const { tree } = base;
-  const spot = form === 'enveloped' ? await findSpot(base, options.placement) : undefined;
-  const plan = await planSignature(base, references, spot, options);
+  const point = form === 'enveloped' ? await findInsertionPoint(base, options.placement) : undefined;
+  const plan = await planSignature(base, references, point, options);
   const template = createTemplate(plan);
   const end = `</${plan.ds.name('Signature')}>`;
 
   const edits = (digests: readonly string[], value: string): Edit[] => {
     const start = template(digests, value);
-    if (spot) return [insertion(tree, spot.element, spot.place, start + end)];
+    if (point) return [insertion(tree, point.element, point.place, start + end)];
     if (form === 'detached') return [{ ...removal(tree, tree.root), text: start + end }];
     const tags = objectTags(plan.ds, { Id: objectId(options.uri ?? '#object') });
     return [insertion(tree, tree.root, 'before', start + tags[0]), insertion(tree, tree.root, 'after', tags[1] + end)];
@@ -58,12 +57,19 @@ export async function layOut(unnamed: Draft, first: Context, options: SignOption
   const context = open(draft.edit(blank));
   const [{ start, text }] = blank;
   const inserted = (element: number): boolean => {
-    const offset = context.tree.table[element + Field.Start] - start;
+    const offset = context.tree.start(element) - start;
     return offset >= 0 && offset < utf8Length(text);
   };
-  const [signature] = context.tree.watched.filter(inserted);
+  const [signature] = context.tree.signatureElements.filter(inserted);
   if (signature === undefined) throw invalidArgument("The document's DTD takes the Signature out of its namespace.");
-  return { context, signature, others: context.tree.watched.filter((other) => !inserted(other)), plan, draft, edits };
+  return {
+    context,
+    signature,
+    others: context.tree.signatureElements.filter((other) => !inserted(other)),
+    plan,
+    draft,
+    edits,
+  };
 }
 
 function objectId(uri: string): string | undefined {

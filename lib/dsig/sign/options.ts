@@ -1,7 +1,8 @@
 import type { CanonicalizationName } from '../../c14n/method';
 import type { Signer } from '../../engine/signer';
-import type { Place } from '../../xml/splice';
-import type { Tree } from '../../xml/tree';
+import type { KeyInfoOptions } from '../../keyinfo/write';
+import type { Place } from '../../xml/edit/splice';
+import type { Tree } from '../../xml/tree/tree';
 import type { DocumentOptions } from '../context';
 
 /** A canonicalization method by short name. Its URI does too. */
@@ -51,22 +52,6 @@ export interface ObjectOptions {
   readonly text?: string;
   /** Written as base64. */
   readonly bytes?: Uint8Array;
-}
-
-/** What KeyInfo holds. */
-export interface KeyInfoOptions {
-  readonly id?: string;
-  /** Which of the signer's certificates to include. Default `chain`: all that it has. */
-  readonly certificates?: 'chain' | 'leaf' | 'none';
-  /** Name the certificate by X509IssuerSerial, X509SubjectName or its SHA-256 X509Digest. */
-  readonly issuerSerial?: boolean;
-  readonly subjectName?: boolean;
-  readonly x509Digest?: boolean;
-  readonly keyName?: string;
-  /** The public key: `true` for RSAKeyValue, DSAKeyValue or ECKeyValue, `der` for DEREncodedKeyValue. */
-  readonly keyValue?: boolean | 'der';
-  /** More markup, such as a SecurityTokenReference, inserted as it is. */
-  readonly xml?: string;
 }
 
 /** Options of {@link sign}. */

@@ -1,25 +1,26 @@
 // Turns the caller's options into a Signature to write and a place for it.
 
 import { type Digest, DIGESTS, findDigest } from '../../algorithms/digests';
+import { KEY_TYPES } from '../../algorithms/key-types';
+import { DSIG } from '../../algorithms/uris';
 import { inheritedAttributes, xmlAttributes } from '../../c14n/inherited';
 import { C14N, type CanonicalizationMethod, findCanonicalization } from '../../c14n/method';
-import { asName, excerpt, invalidArgument } from '../../errors';
+import { asName, excerpt, invalidArgument, option, unsupported, words } from '../../errors';
+import { writeKeyInfo } from '../../keyinfo/write';
 import { toHex } from '../../runtime/bytes';
 import { isNcName } from '../../xml/chars';
-import { WSU } from '../../xml/ids';
-import { attributeInsertion, type Edit, type Place } from '../../xml/splice';
-import { Row } from '../../xml/table';
+import { Markup } from '../../xml/edit/markup';
+import { attributeInsertion, type Edit, type Place } from '../../xml/edit/splice';
+import { WSU } from '../../xml/tree/ids';
+import { Row } from '../../xml/tree/table';
 import type { Context } from '../context';
-import { isSameDocument, parseTarget } from '../dereference';
-import { unsupported } from '../elements';
+import { isSameDocument, parseTarget } from '../references/dereference';
 import { selectElements } from '../selector';
-import { writeKeyInfo } from './key-info';
-import { Markup } from './markup';
 import type { ReferenceOptions, SignOptions, TransformOptions } from './options';
-import { type Plan, type PlannedReference, writeObject } from './template';
+import { type Plan, type PlannedReference, writeObject } from './write';
 
 /** Where an enveloped Signature goes. */
-export interface Spot {
+export interface InsertionPoint {
   readonly element: number;
   readonly place: Place;
   /** The element that becomes its parent. */
@@ -34,17 +35,25 @@ async function select(context: Context, selector: string): Promise<readonly numb
   const prefixes = tree.namespaces.bindings.map(({ prefix, uri }): [string, string] => [prefix.name, uri]).reverse();
   const elements = await selectElements(context, selector, prefixes);
   if (elements.length > 0) return elements;
-  const advice = selector.startsWith('#') ? '' : ' An element in a default namespace needs a prefix from namespaces.';
-  throw invalidArgument(`"${excerpt(selector)}" selects no element.${advice}`);
+  const advice = selector.startsWith('#')
+    ? ''
+    : words` An element in a default namespace needs a prefix from ${option('namespaces')}.`;
+  throw invalidArgument(words`"${excerpt(selector)}" selects no element.${advice}`);
 }
 
-export async function findSpot(context: Context, placement: SignOptions['placement'] = {}): Promise<Spot> {
+export async function findInsertionPoint(
+  context: Context,
+  placement: SignOptions['placement'] = {},
+): Promise<InsertionPoint> {
   const { tree } = context;
   const { target, locate, position: place = 'last-child' } = placement;
-  if (!PLACES.includes(place)) throw invalidArgument(`placement.position must be one of ${PLACES.join(', ')}.`);
+  if (!PLACES.includes(place))
+    throw invalidArgument(words`${option('placement.position')} must be one of ${PLACES.join(', ')}.`);
   const elements = target === undefined ? [locate?.(tree) ?? tree.root] : await select(context, target);
   if (elements.length > 1)
-    throw invalidArgument(`placement.target selects ${elements.length} elements, and must select one.`);
+    throw invalidArgument(
+      words`${option('placement.target')} selects ${elements.length} elements, and must select one.`,
+    );
   const [element] = elements;
   const parent = place.endsWith('child') ? element : tree.parent(element);
   if (parent === Row.Document) throw invalidArgument(`A Signature cannot stand ${place} the root element.`);
@@ -79,12 +88,12 @@ function idAttribute({ tree }: Context, element: number, addId: ReferenceOptions
   if (!addId) {
     const where = `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`;
     throw invalidArgument(
-      `${where} has no ID to refer to. Pass addId to give it one, or name its attribute in idAttributes.`,
+      words`${where} has no ID to refer to. Pass ${option('addId')} to give it one, or name its attribute in ${option('idAttributes')}.`,
     );
   }
   const name = addId === true ? 'Id' : addId;
   if (!asName(name).split(':').every(isNcName))
-    throw invalidArgument('addId must be true or the name of an attribute.');
+    throw invalidArgument(words`${option('addId')} must be true or the name of an attribute.`);
   const needsWsu = name === 'wsu:Id' && !tree.namespacesAt(element).has('wsu');
   return `${needsWsu ? ` xmlns:wsu="${WSU}"` : ''} ${name}="${id}"`;
 }
@@ -99,8 +108,12 @@ export function chosenCanonicalization({ canonicalization = 'exc-c14n' }: SignOp
  * .NET gives SignedInfo the xml:* attributes of the root under every method. Inclusive C14N does so too, which makes it
  * the one method on which .NET and the specification agree when there are any.
  */
-function signedInfoMethod({ tree }: Context, spot: Spot | undefined, options: SignOptions): CanonicalizationMethod {
-  const inherits = options.canonicalization === undefined && spot && xmlAttributes(tree, tree.root).size > 0;
+function signedInfoMethod(
+  { tree }: Context,
+  point: InsertionPoint | undefined,
+  options: SignOptions,
+): CanonicalizationMethod {
+  const inherits = options.canonicalization === undefined && point && xmlAttributes(tree, tree.root).size > 0;
   return inherits ? C14N : chosenCanonicalization(options);
 }
 
@@ -108,10 +121,14 @@ function signedInfoMethod({ tree }: Context, spot: Spot | undefined, options: Si
  * Under inclusive C14N, .NET gives SignedInfo the namespaces of the root, not those of its ancestors. Declaring the
  * difference on SignedInfo puts that right, and changes nothing for other verifiers.
  */
-function repeatedDeclarations({ tree }: Context, spot: Spot | undefined, ds: Markup): Record<string, string> {
-  if (!spot) return {};
+function repeatedDeclarations(
+  { tree }: Context,
+  point: InsertionPoint | undefined,
+  ds: Markup,
+): Record<string, string> {
+  if (!point) return {};
   const atRoot = tree.namespacesAt(tree.root);
-  const differing = [...new Map([['', ''], ...tree.namespacesAt(spot.parent)])].filter(
+  const differing = [...new Map([['', ''], ...tree.namespacesAt(point.parent)])].filter(
     ([prefix, uri]) => prefix !== ds.prefix && uri !== (atRoot.get(prefix) ?? ''),
   );
   return Object.fromEntries(differing.map(([prefix, uri]) => [prefix ? `xmlns:${prefix}` : 'xmlns', uri]));
@@ -125,11 +142,11 @@ function repeatedDeclarations({ tree }: Context, spot: Spot | undefined, ds: Mar
 function targetMethod(
   context: Context,
   target: number | undefined,
-  spot: Spot | undefined,
+  point: InsertionPoint | undefined,
   options: SignOptions,
 ): CanonicalizationMethod {
   const { tree, output } = context;
-  const element = target ?? spot?.parent ?? Row.Document;
+  const element = target ?? point?.parent ?? Row.Document;
   if (options.canonicalization !== undefined || element === Row.Document) return chosenCanonicalization(options);
   const inherits =
     inheritedAttributes(tree, element, 'c14n', () => false, output).size > 0 ||
@@ -138,7 +155,7 @@ function targetMethod(
 }
 
 function chosenDigest(name: string | undefined, { signer: { method } }: SignOptions): Digest {
-  if (name === undefined) return method.digest ?? (method.keyType === 'ed448' ? DIGESTS.sha512 : DIGESTS.sha256);
+  if (name === undefined) return method.digest ?? DIGESTS[KEY_TYPES[method.keyType].raw?.digest ?? 'sha256'];
   const digest = findDigest(asName(name));
   if (digest) return digest;
   throw unsupported('The digest', asName(name), 'Use a name such as sha256.');
@@ -147,7 +164,7 @@ function chosenDigest(name: string | undefined, { signer: { method } }: SignOpti
 function defaultTransforms(
   context: Context,
   uri: string,
-  spot: Spot | undefined,
+  point: InsertionPoint | undefined,
   options: SignOptions,
 ): TransformOptions[] {
   if (!isSameDocument(uri)) return [];
@@ -155,35 +172,35 @@ function defaultTransforms(
   const id = parseTarget(uri)?.id;
   const target = id === undefined ? Row.Document : ids.find(id);
   const holdsSignature =
-    target === Row.Document || (spot && target !== undefined && tree.contains(target, spot.parent));
+    target === Row.Document || (point && target !== undefined && tree.contains(target, point.parent));
   const leaveOut = options.cosign ? { xpath: 'not(ancestor-or-self::ds:Signature)' } : 'enveloped-signature';
-  const { uri: canonicalization } = targetMethod(context, target, spot, options);
+  const { uri: canonicalization } = targetMethod(context, target, point, options);
   return holdsSignature ? [leaveOut, canonicalization] : [canonicalization];
 }
 
 export async function planSignature(
   context: Context,
   references: readonly (ReferenceOptions & { uri: string })[],
-  spot: Spot | undefined,
+  point: InsertionPoint | undefined,
   options: SignOptions,
 ): Promise<Plan> {
   const { signer, objects = [] } = options;
-  const ds = new Markup(options.prefix ?? 'ds');
+  const ds = new Markup(options.prefix ?? 'ds', DSIG);
   const planned = references.map(({ uri, id, type, digest, transforms, inclusiveNamespaces }): PlannedReference => ({
     uri,
     id,
     type,
     digest: chosenDigest(digest ?? options.digest, options),
-    transforms: transforms ?? defaultTransforms(context, uri, spot, options),
+    transforms: transforms ?? defaultTransforms(context, uri, point, options),
     inclusiveNamespaces: inclusiveNamespaces ?? options.inclusiveNamespaces ?? [],
   }));
-  const canonicalization = signedInfoMethod(context, spot, options);
+  const canonicalization = signedInfoMethod(context, point, options);
   return {
     ds,
     id: options.id,
     algorithm: signer.method,
     canonicalization,
-    repeated: canonicalization.name === 'c14n' ? repeatedDeclarations(context, spot, ds) : {},
+    repeated: canonicalization.name === 'c14n' ? repeatedDeclarations(context, point, ds) : {},
     references: planned,
     namespaces: options.namespaces ?? {},
     trailer:

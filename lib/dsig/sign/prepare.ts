@@ -1,24 +1,32 @@
 // XMLDSig §3.1: all of signing but the key operation.
 
+import { checkSigner, completeSigner } from '../../engine/custom-signer';
+import type { Signer } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
 import { limitError } from '../../limits';
 import { toBase64 } from '../../runtime/base64';
 import { asBytes, equalBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
-import type { XmlInput } from '../../xml/parse';
-import { Draft, removal } from '../../xml/splice';
-import { Field } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import { Draft, removal } from '../../xml/edit/splice';
+import type { XmlInput } from '../../xml/parser/parse';
+import type { Tree } from '../../xml/tree/tree';
 import { type Context, createContext, type DocumentOptions, parsingOptions } from '../context';
-import { isSameDocument, referenceOctets } from '../dereference';
-import { canonicalSignedInfo } from '../signed-info';
-import { nameReference, readReferences, readSignature, type ReferenceSyntax, type SignatureSyntax } from '../syntax';
-import type { Octets } from '../transforms/data';
+import { isSameDocument, referenceOctets } from '../references/dereference';
+import type { Octets } from '../references/transforms/data';
+import {
+  nameReference,
+  readReferences,
+  readSignature,
+  type ReferenceSyntax,
+  type SignatureSyntax,
+} from '../syntax/signature';
+import { canonicalSignedInfo } from '../syntax/signed-info';
 import { whyBroken, wouldBreak } from './existing';
 import { BLANK_VALUE, type Layout, layOut } from './layout';
 import type { SignOptions } from './options';
 
 export interface Prepared {
+  readonly signer: Signer;
   /** The bytes to sign: SignedInfo in canonical form. */
   readonly signedInfo: Uint8Array;
   /** The signed document. */
@@ -34,14 +42,16 @@ export type Supersedes = (context: Context, element: number) => Promise<boolean>
 /** @param parsed - `input`, if the caller has parsed it already under `parsingOptions(options)` */
 export async function prepare(
   input: XmlInput,
-  options: SignOptions,
+  given: SignOptions,
   supersedes?: Supersedes,
   parsed?: Draft,
 ): Promise<Prepared> {
-  checkOptions(options);
-  const parsing = parsingOptions(options);
-  const draft = parsed ?? Draft.parse(options.form === 'detached' ? standIn(input) : input, parsing);
-  const original = createContext(draft.tree, withData(input, options), parsing);
+  checkOptions(given);
+  const parsing = parsingOptions(given);
+  const draft = parsed ?? Draft.parse(given.form === 'detached' ? standIn(input) : input, parsing);
+  const original = createContext(draft.tree, withData(input, given), parsing);
+  const signer = await completeSigner(given.signer);
+  const options = signer === given.signer ? given : { ...given, signer };
   const { layout, removed } = await layOutSafely(draft, original, options, supersedes);
   const { context } = layout;
   const { syntax, references } = readBack(layout, options);
@@ -55,6 +65,7 @@ export async function prepare(
   const digests = fillIn(context.tree, syntax, references, hashes);
   if (mayBeCircular(options)) await checkNotCircular(layout, references, hashes, digester());
   return {
+    signer,
     layout,
     removed,
     signedInfo: (dotnet?.dotnetSignedInfo ?? canonicalSignedInfo)(context, syntax),
@@ -63,9 +74,7 @@ export async function prepare(
 }
 
 export function checkOptions(options: SignOptions): void {
-  if (typeof options?.signer?.sign !== 'function' || !options.signer.method) {
-    throw invalidArgument('sign needs a signer: pass { signer }, from await createSigner or await createRemoteSigner.');
-  }
+  checkSigner(options?.signer, 'sign');
   const { form = 'enveloped', references, objects = [], uri, placement } = options;
   if (!['enveloped', 'enveloping', 'detached'].includes(form)) {
     throw invalidArgument('form must be "enveloped", "enveloping" or "detached".');
@@ -131,18 +140,19 @@ async function layOutSafely(
 ): Promise<Pick<Prepared, 'layout' | 'removed'>> {
   const { tree, parsing } = original;
   const { maxSignatures } = parsing.limits;
-  if (tree.watched.length > maxSignatures) throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
+  if (tree.signatureElements.length > maxSignatures)
+    throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
   const removed = new Set<number>();
-  for (const element of tree.watched) if (await supersedes?.(original, element)) removed.add(element);
+  for (const element of tree.signatureElements) if (await supersedes?.(original, element)) removed.add(element);
   for (;;) {
     const isGone = (element: number, strictly = false): boolean =>
       [...removed].some((outer) => tree.contains(outer, element) && !(strictly && outer === element));
-    const outermost = tree.watched.filter((element) => removed.has(element) && !isGone(element, true));
+    const outermost = tree.signatureElements.filter((element) => removed.has(element) && !isGone(element, true));
     const remaining = draft.edit(outermost.map((element) => removal(tree, element)));
     const first = remaining === draft ? original : createContext(remaining.tree, original.options, parsing);
     const layout = await layOut(remaining, first, options);
     const count = removed.size;
-    for (const [index, element] of tree.watched.filter((other) => !isGone(other)).entries()) {
+    for (const [index, element] of tree.signatureElements.filter((other) => !isGone(other)).entries()) {
       const reason = await whyBroken(original, element, layout.context, layout.others[index]);
       if (reason === undefined) continue;
       if (options.replace !== true || element === tree.root) throw wouldBreak(original, element, reason);
@@ -189,7 +199,7 @@ export function fillIn(
   hashes: Uint8Array[],
 ): string[] {
   const overwrite = (element: number, text: string): void => {
-    const start = tree.table[element + Field.End];
+    const start = tree.startTagEnd(element);
     for (let i = 0; i < text.length; i++) tree.bytes[start + i] = text.charCodeAt(i);
   };
   const digests = hashes.map(toBase64);
@@ -205,7 +215,7 @@ function mayBeCircular({ id, references = [] }: SignOptions): boolean {
   );
 }
 
-/** A reference that covers the Signature's own digests or value can never hold. */
+/** A reference that covers the Signature's own digests or value can never verify. */
 async function checkNotCircular(
   layout: Layout,
   references: ReferenceSyntax[],

@@ -1,6 +1,6 @@
-import type { DomNode } from '../../xml/from-dom';
-import type { XmlInput } from '../../xml/parse';
-import { release } from '../../xml/workspace';
+import type { DomNode } from '../../xml/dom/from-dom';
+import type { XmlInput } from '../../xml/parser/parse';
+import { checkSignOptions, SIGN_OPTIONS } from './option-names';
 import type { SignOptions } from './options';
 import { prepare, type Prepared } from './prepare';
 
@@ -19,16 +19,14 @@ export function sign(xml: Uint8Array | ArrayBuffer, options: SignOptions): Promi
 /** Signs a document: bytes give bytes, and a string or a DOM gives a string. */
 export function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array>;
 export async function sign(xml: XmlInput, options: SignOptions): Promise<string | Uint8Array> {
+  checkSignOptions(options, SIGN_OPTIONS);
   return signPrepared(await prepare(xml, options), options);
 }
 
-/** Does the key operation and finishes. `prepared` cannot be used afterwards. */
+/** Does the key operation and finishes. */
 export async function signPrepared(
-  { signedInfo, finish, layout }: Prepared,
-  options: SignOptions,
+  { signer, signedInfo, finish }: Prepared,
+  { signal }: Pick<SignOptions, 'signal'>,
 ): Promise<string | Uint8Array> {
-  release(layout.context.tree);
-  const signed = finish(await options.signer.sign(signedInfo, { signal: options.signal }));
-  release(layout.draft.tree);
-  return signed;
+  return finish(await signer.sign(signedInfo, { signal }));
 }

@@ -1,14 +1,16 @@
 // Signing with a pause for the key operation, during which nothing but a string has to be kept.
 
 import type { SignatureFormat } from '../../algorithms/p1363';
-import { signatureLength } from '../../engine/outside';
+import { signatureLength } from '../../engine/external';
 import { checkOptionsObject } from '../../engine/key-input';
-import { createRemoteSigner, type RemoteKeyOptions } from '../../engine/remote';
+import { createRemoteSigner, REMOTE_KEY_OPTIONS, type RemoteKeyOptions } from '../../engine/remote';
 import { invalidArgument } from '../../errors';
+import { checkOptionNames, type OptionTable } from '../../options';
 import { toBase64 } from '../../runtime/base64';
 import { asBytes } from '../../runtime/bytes';
 import { digest, utf8Bytes, utf8Text } from '../../runtime/platform';
-import type { XmlInput } from '../../xml/parse';
+import type { XmlInput } from '../../xml/parser/parse';
+import { checkSignOptions, SIGN_OPTIONS } from './option-names';
 import type { SignOptions } from './options';
 import { prepare } from './prepare';
 import { readState, writeState } from './two-step-state';
@@ -16,13 +18,15 @@ import { readState, writeState } from './two-step-state';
 /** Options of {@link prepareSignature}: those of `sign`, with the public side of the key instead of a signer. */
 export interface PrepareSignatureOptions extends Omit<SignOptions, 'signer'>, RemoteKeyOptions {}
 
+const PREPARE_OPTIONS: OptionTable<PrepareSignatureOptions> = { ...SIGN_OPTIONS, ...REMOTE_KEY_OPTIONS };
+
 /** A signature that lacks only its value. */
 export interface PreparedSignature {
   /** The short name of the algorithm to sign with. */
   readonly algorithm: string;
   /** The bytes to sign. */
   readonly data: Uint8Array;
-  /** The digest of `data` under the algorithm's hash, for a signer that wants that. EdDSA has none. */
+  /** The digest of `data` under the algorithm's hash, for a signer that wants that. Absent if it has no hash. */
   readonly digest: Uint8Array | undefined;
   /** What {@link completeSignature} needs, in any process. It holds the whole document, and no secret. */
   readonly state: string;
@@ -40,6 +44,7 @@ export interface PreparedSignature {
  */
 export async function prepareSignature(xml: XmlInput, options: PrepareSignatureOptions): Promise<PreparedSignature> {
   checkOptionsObject(options, 'prepareSignature', '{ certificate }');
+  checkSignOptions(options, PREPARE_OPTIONS);
   const { algorithm, parameters, certificate, publicKey } = options;
   const signer = await createRemoteSigner({ algorithm, parameters, certificate, publicKey, sign: () => NO_VALUE });
   const { method } = signer;
@@ -74,6 +79,7 @@ export async function completeSignature(
   options: { readonly format?: SignatureFormat } = {},
 ): Promise<string | Uint8Array> {
   checkOptionsObject(options, 'completeSignature', '{ format: "der" }');
+  checkOptionNames(options, { format: 'guarded' });
   const bytes = asBytes(signature);
   if (!bytes) throw invalidArgument('The signature must be bytes. Decode base64 or hex first.');
   const { algorithm, parameters, spki, signedInfo, document, isText, offset, stride } = await readState(state);

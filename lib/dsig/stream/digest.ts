@@ -4,17 +4,19 @@ import { createHash, type Hash } from 'node:crypto';
 import type { Digest } from '../../algorithms/digests';
 import { Canonicalizer } from '../../c14n/canonicalizer';
 import { Output } from '../../c14n/output';
-import { duplicateId, forEachId } from '../../xml/ids';
-import { Row } from '../../xml/table';
-import type { Window } from '../../xml/window';
+import type { XmlSealError } from '../../errors';
+import type { Write } from '../../runtime/types';
+import type { Window } from '../../xml/stream/window';
+import { duplicateId, forEachId } from '../../xml/tree/ids';
+import { Row } from '../../xml/tree/table';
 import type { Context } from '../context';
-import type { ReferenceSyntax } from '../syntax';
-import { type Recipe, recipeOf } from './recipe';
+import type { ReferenceSyntax } from '../syntax/signature';
 import { streamedWindows } from './skeleton';
-import type { Source, Write } from './source';
+import type { Source } from './source';
+import { asStreamable, type StreamableReference } from './streamable';
 
 export interface Job {
-  readonly recipe: Recipe;
+  readonly streamable: StreamableReference;
   readonly digest: Digest;
   /** Gets the digested bytes. */
   readonly write?: Write;
@@ -37,9 +39,9 @@ class Digester {
   async take(window: Window, root: number | undefined): Promise<void> {
     if (!this.active && root === undefined) return;
     const { tree } = window;
-    const { leaveOut } = this.job.recipe;
-    const omit = tree.watched.filter(
-      (_, index) => leaveOut === 'all' || leaveOut.includes(window.watchedBefore + index),
+    const { leaveOut } = this.job.streamable;
+    const omit = tree.signatureElements.filter(
+      (_, index) => leaveOut === 'all' || leaveOut.includes(window.signaturesBefore + index),
     );
     if (root === undefined) this.active?.canonicalizer.resume(window.firstRow, window.moved, omit);
     else this.start(window, root, omit);
@@ -61,8 +63,11 @@ class Digester {
       this.hash.update(chunk);
       if (job.write) this.unwritten.push(new Uint8Array(chunk));
     });
-    const selection = { tree, root, comments: job.recipe.comments, omit, filter: undefined };
-    this.active = { canonicalizer: new Canonicalizer(selection, job.recipe.method, output, context.output), output };
+    const selection = { tree, root, comments: job.streamable.comments, omit, filter: undefined };
+    this.active = {
+      canonicalizer: new Canonicalizer(selection, job.streamable.method, output, context.output),
+      output,
+    };
   }
 
   result(): Uint8Array | undefined {
@@ -70,15 +75,15 @@ class Digester {
   }
 }
 
-/** The digest of each job, in one reading. It is undefined if no element has the job's ID. */
-export async function digestXml(
-  source: Source,
-  context: Context,
-  jobs: readonly Job[],
-): Promise<(Uint8Array | undefined)[]> {
+/** Gives a job's digest, or undefined if no element has the job's ID. It throws if two have. */
+export type Outcome = () => Uint8Array | undefined;
+
+/** Does all the jobs in one reading. */
+export async function digestXml(source: Source, context: Context, jobs: readonly Job[]): Promise<Outcome[]> {
   const digesters = jobs.map((job) => new Digester(job, context));
-  const wanted = new Set(jobs.flatMap(({ recipe }) => recipe.id ?? []));
+  const wanted = new Set(jobs.flatMap(({ streamable }) => streamable.id ?? []));
   const lines = new Map<string, number>();
+  const duplicates = new Map<string | undefined, XmlSealError>();
   let isFirst = true;
   for await (const window of streamedWindows(source, context.parsing)) {
     const { tree } = window;
@@ -86,15 +91,22 @@ export async function digestXml(
     isFirst = false;
     if (wanted.size > 0) {
       forEachId(tree, window.firstRow, context.ids.isId, (id, element) => {
-        if (!wanted.has(id) || roots.get(id) === element) return;
-        if (lines.has(id)) throw duplicateId(id, [lines.get(id) ?? 0, tree.line(element)]);
+        if (!wanted.has(id) || roots.get(id) === element || duplicates.has(id)) return;
+        if (lines.has(id)) return void duplicates.set(id, duplicateId(id, [lines.get(id) ?? 0, tree.line(element)]));
         lines.set(id, tree.line(element));
         roots.set(id, element);
       });
     }
-    for (const [index, digester] of digesters.entries()) await digester.take(window, roots.get(jobs[index].recipe.id));
+    for (const [index, digester] of digesters.entries())
+      await digester.take(window, roots.get(jobs[index].streamable.id));
   }
-  return digesters.map((digester) => digester.result());
+  return digesters.map((digester, index) => {
+    const [value, duplicate] = [digester.result(), duplicates.get(jobs[index].streamable.id)];
+    return () => {
+      if (duplicate) throw duplicate;
+      return value;
+    };
+  });
 }
 
 /** The digest of an external reference whose content is `source`. */
@@ -102,12 +114,14 @@ export async function digestExternal(
   source: Source,
   context: Context,
   reference: ReferenceSyntax,
-  { digest, write }: Omit<Job, 'recipe'>,
+  { digest, write }: Omit<Job, 'streamable'>,
 ): Promise<Uint8Array> {
   context.output.addInput(source.size);
   if (reference.transforms.length > 0) {
-    const [value] = await digestXml(source, context, [{ recipe: recipeOf(context, reference), digest, write }]);
-    return value as Uint8Array;
+    const [outcome] = await digestXml(source, context, [
+      { streamable: asStreamable(context, reference), digest, write },
+    ]);
+    return outcome() as Uint8Array;
   }
   const hash = createHash(digest.name);
   for await (const chunk of source.chunks()) {

@@ -2,24 +2,25 @@
 // that signs in memory, and then given the digests of the real thing.
 
 import { findCanonicalization } from '../../c14n/method';
+import { XmlSealError } from '../../errors';
 import { toBase64 } from '../../runtime/base64';
 import { utf8Bytes, utf8Text } from '../../runtime/platform';
-import { type Edit, removal } from '../../xml/splice';
-import { spliced } from '../../xml/splice-stream';
-import type { Tree } from '../../xml/tree';
-import { createContext, parsingOptions } from '../context';
-import { isSameDocument, parseTarget } from '../dereference';
-import { base64Of } from '../elements';
+import type { Write } from '../../runtime/types';
+import { type Edit, removal } from '../../xml/edit/splice';
+import { spliced } from '../../xml/stream/splice';
+import type { Tree } from '../../xml/tree/tree';
+import { createContext, DOTNET_OPTION, parsingOptions } from '../context';
+import { isSameDocument, parseTarget } from '../references/dereference';
 import type { Layout } from '../sign/layout';
 import type { SignOptions } from '../sign/options';
 import { checkOptions, fillIn, prepare, readBack, type Supersedes } from '../sign/prepare';
-import { canonicalSignedInfo } from '../signed-info';
-import { readReferences, readSignature, type ReferenceSyntax } from '../syntax';
-import { XmlSealError } from '../../errors';
+import { base64Of } from '../syntax/elements';
+import { readReferences, readSignature, type ReferenceSyntax } from '../syntax/signature';
+import { canonicalSignedInfo } from '../syntax/signed-info';
 import { digestExternal, digestXml, type Job } from './digest';
-import { recipeOf } from './recipe';
 import { readSkeleton, selectorIds, type Skeleton } from './skeleton';
-import { NeedsMemory, type Source, unchanging, type Write } from './source';
+import { NeedsMemory, type Source, unchanging } from './source';
+import { asStreamable } from './streamable';
 
 const idOf = (uri: string | undefined): string[] => (isSameDocument(uri) ? [parseTarget(uri)?.id ?? []].flat() : []);
 
@@ -32,7 +33,7 @@ export async function signStreamed(
 ): Promise<void> {
   checkOptions(options);
   if (options.form === 'enveloping') throw new NeedsMemory('an enveloping signature');
-  if (options.compatibility !== undefined) throw new NeedsMemory("compatibility: 'dotnet'");
+  if (options.compatibility !== undefined) throw new NeedsMemory(DOTNET_OPTION);
   if (options.form === 'detached') return signDetached(source, options, write);
   return signEnveloped(unchanging(source), options, write, supersedes);
 }
@@ -69,16 +70,16 @@ async function signEnveloped(
   const { tree } = skeleton;
   const { layout, removed } = await prepare(utf8Text(tree.bytes, 0, tree.sourceEnd), options, supersedes);
   const { context, signature, plan } = layout;
-  const gone = removed.map((element) => tree.watched.indexOf(element));
+  const gone = removed.map((element) => tree.signatureElements.indexOf(element));
   context.output.addInput(source.size);
   const edits = await finish(layout, options, async (references) => {
     const jobs = references.map((reference, index): Job | undefined => {
       const [target] = idOf(reference.uri).map((id) => context.ids.find(id) ?? 0);
       if (!isSameDocument(reference.uri) || context.tree.contains(signature, target ?? 0)) return undefined;
-      const recipe = recipeOf(context, reference);
+      const streamable = asStreamable(context, reference);
       // The file does not hold the new Signature, and still holds those that it replaces.
       return {
-        recipe: recipe.leaveOut === 'all' ? recipe : { ...recipe, leaveOut: gone },
+        streamable: streamable.leaveOut === 'all' ? streamable : { ...streamable, leaveOut: gone },
         digest: plan.references[index].digest,
       };
     });
@@ -87,7 +88,7 @@ async function signEnveloped(
       context,
       jobs.filter((job) => job !== undefined),
     );
-    return jobs.map((job) => job && values.shift());
+    return jobs.map((job) => job && values.shift()?.());
   });
   const all = withRemovals(
     edits[0],
@@ -117,12 +118,12 @@ async function skeletonFor(source: Source, options: SignOptions): Promise<Skelet
 function missingTargets(tree: Tree, options: SignOptions): string[] {
   const context = createContext(tree, options, parsingOptions(options));
   const { limits } = context.parsing;
-  if (tree.watched[0] === tree.root) throw new NeedsMemory('an enveloping signature');
-  return tree.watched.flatMap((element) => {
+  if (tree.signatureElements[0] === tree.root) throw new NeedsMemory('an enveloping signature');
+  return tree.signatureElements.flatMap((element) => {
     try {
       const references = readReferences(tree, readSignature(tree, element, limits), limits);
       const ids = references.flatMap(
-        (reference) => (isSameDocument(reference.uri) && recipeOf(context, reference).id) || [],
+        (reference) => (isSameDocument(reference.uri) && asStreamable(context, reference).id) || [],
       );
       return ids.filter((id) => context.ids.find(id) === undefined);
     } catch (error) {

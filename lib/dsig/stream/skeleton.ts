@@ -4,16 +4,16 @@
 
 import { type Position, XmlSealError } from '../../errors';
 import { utf8Bytes } from '../../runtime/platform';
-import type { Encoding } from '../../xml/encoding';
-import { forEachId, idTest, type IdTest } from '../../xml/ids';
-import { parseUtf8 } from '../../xml/parse';
+import { anchorOf, type Edit } from '../../xml/edit/splice';
+import type { Encoding } from '../../xml/encoding/detect';
+import { parseUtf8 } from '../../xml/parser/parse';
+import type { TokenizerOptions } from '../../xml/parser/tokenizer';
 import { advance } from '../../xml/position';
-import { anchorOf, type Edit } from '../../xml/splice';
-import type { Anchored, StreamEdit } from '../../xml/splice-stream';
-import { Field, Flag, Row } from '../../xml/table';
-import type { TokenizerOptions } from '../../xml/tokenizer';
-import type { Origin, Tree } from '../../xml/tree';
-import { checkHeld, type Window, windowsOf } from '../../xml/window';
+import type { Anchored, StreamEdit } from '../../xml/stream/splice';
+import { checkHeld, type Window, windowsOf } from '../../xml/stream/window';
+import { forEachId, idTest, type IdTest } from '../../xml/tree/ids';
+import { Field, Flag, Row } from '../../xml/tree/table';
+import type { Origin, Tree } from '../../xml/tree/tree';
 import { type DocumentOptions, parsingOptions } from '../context';
 import { NeedsMemory, type Source } from './source';
 
@@ -25,20 +25,20 @@ export interface Skeleton {
 }
 
 /** A tag or a Signature, copied to `offset` of the skeleton. */
-interface Piece extends Origin {
+interface Excerpt extends Origin {
   readonly bytes: Uint8Array;
   readonly documentOffset: number | undefined;
 }
 
-/** Stands for what is left out between two pieces, so that the end of one is never the start of the next. */
+/** Stands for what is left out between two excerpts, so that the end of one is never the start of the next. */
 const GAP = utf8Bytes(' ');
-/** Roughly the memory that a piece takes beside its bytes. */
-const PIECE_OVERHEAD = 256;
-/** That memory is heap, which is scarcer than buffers, so each piece beyond these counts as eight. */
-const FEW_PIECES = 4096;
+/** Roughly the memory that an excerpt takes beside its bytes. */
+const EXCERPT_OVERHEAD = 256;
+/** That memory is heap, which is scarcer than buffers, so each excerpt beyond these counts as eight. */
+const FEW_EXCERPTS = 4096;
 
 class Builder {
-  readonly pieces: Piece[] = [];
+  readonly excerpts: Excerpt[] = [];
   private length = 0;
   /** The kept elements whose end tags have not been copied, outermost first. */
   private open: number[] = [];
@@ -54,8 +54,8 @@ class Builder {
     const { tree } = window;
     this.open = this.open.map(window.moved);
     [this.cursor] = tree.origins;
-    const signatures = new Set(tree.watched);
-    const kept = new Set(this.pieces.length === 0 && tree.root !== 0 ? [tree.root, ...signatures] : signatures);
+    const signatures = new Set(tree.signatureElements);
+    const kept = new Set(this.excerpts.length === 0 && tree.root !== 0 ? [tree.root, ...signatures] : signatures);
     if (this.ids.size > 0) {
       forEachId(tree, window.firstRow, this.isId, (id, element) => this.ids.has(id) && kept.add(element));
     }
@@ -91,15 +91,15 @@ class Builder {
   private copy(element: number, from: Field, to: Field, window: Window): void {
     const { bytes, table } = window.tree;
     const [start, end] = [table[element + from], table[element + to]];
-    const piece = {
+    const excerpt = {
       offset: this.length,
       position: this.positionAt(start, bytes),
       documentOffset: window.documentOffset(start),
     };
     this.length += end - start + GAP.length;
-    const count = this.pieces.length;
-    checkHeld(this.length + (count + 7 * Math.max(0, count - FEW_PIECES)) * PIECE_OVERHEAD, this.parsing);
-    this.pieces.push({ ...piece, bytes: new Uint8Array(bytes.subarray(start, end)) });
+    const count = this.excerpts.length;
+    checkHeld(this.length + (count + 7 * Math.max(0, count - FEW_EXCERPTS)) * EXCERPT_OVERHEAD, this.parsing);
+    this.excerpts.push({ ...excerpt, bytes: new Uint8Array(bytes.subarray(start, end)) });
   }
 
   private positionAt(offset: number, bytes: Uint8Array): Position {
@@ -118,17 +118,17 @@ export async function readSkeleton(source: Source, options: DocumentOptions, ids
     builder.take(window);
     encoding = window.encoding;
   }
-  const { pieces } = builder;
+  const { excerpts } = builder;
   const tree = parseUtf8(
-    pieces.flatMap(({ bytes }) => [bytes, GAP]),
+    excerpts.flatMap(({ bytes }) => [bytes, GAP]),
     parsing,
   );
-  tree.origins = pieces.map(({ offset, position }) => ({ offset, position }));
+  tree.origins = excerpts.map(({ offset, position }) => ({ offset, position }));
   const anchored = (offset: number): Anchored => {
-    const piece = pieces.findLast((candidate) => candidate.offset <= offset);
-    if (piece?.documentOffset === undefined) throw new NeedsMemory('this place for the Signature');
+    const excerpt = excerpts.findLast((candidate) => candidate.offset <= offset);
+    if (excerpt?.documentOffset === undefined) throw new NeedsMemory('this place for the Signature');
     const delimiter = anchorOf(tree.bytes, offset);
-    return { delimiter: delimiter - piece.offset + piece.documentOffset, distance: offset - delimiter };
+    return { delimiter: delimiter - excerpt.offset + excerpt.documentOffset, distance: offset - delimiter };
   };
   return {
     tree,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { XmlSealError } from '../../errors';
+import { render, type Wording, XmlSealError } from '../../errors';
 
 /** Bytes that can be read more than once. */
 export interface Source {
@@ -9,9 +9,6 @@ export interface Source {
   /** Reads from the start. A chunk may be reused once the next is asked for. */
   chunks(): AsyncIterable<Uint8Array>;
 }
-
-/** Takes the next bytes of an output. They may be reused once it has resolved. */
-export type Write = (bytes: Uint8Array) => Promise<void>;
 
 export function changedWhileRead(name: string): XmlSealError {
   return new XmlSealError('ERR_FILE', `${name} changed while it was being read. Try again when nothing writes to it.`);
@@ -32,5 +29,9 @@ export function unchanging(source: Source): Source {
   return { name: source.name, size: source.size, chunks };
 }
 
-/** Streaming cannot do the job, and has written nothing. The message says what needs the whole tree. */
-export class NeedsMemory extends Error {}
+/** Streaming cannot do the job, and has written nothing. `obstacle` is what needs the whole tree. */
+export class NeedsMemory extends Error {
+  constructor(readonly obstacle: Wording) {
+    super(render(obstacle));
+  }
+}

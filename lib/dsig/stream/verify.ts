@@ -1,23 +1,23 @@
-// Verification in which the document, its external data, or both are streamed.
+// Supplies verification with digests when the document, its external data, or both are streamed.
 
-import type { Digest } from '../../algorithms/digests';
-import { type Context, createContext, parsingOptions } from '../context';
-import { isSameDocument, missingId, parseTarget } from '../dereference';
-import { Policy } from '../policy';
-import { acceptedDigest, checkDigestValue, checkReference } from '../references';
-import {
-  type ReferenceDetails,
-  referenceDetails,
-  type SignedContent,
-  type Verified,
-  verifiedSignature,
-} from '../result';
-import { readReferences, type ReferenceSyntax } from '../syntax';
-import { authenticate, conclude, type VerifyOptions } from '../verify';
-import { digestExternal, digestXml } from './digest';
-import { recipeOf } from './recipe';
+import { type Digest, digestByUri } from '../../algorithms/digests';
+import { option, unlessRefused } from '../../errors';
+import { equalBytes } from '../../runtime/bytes';
+import type { Write } from '../../runtime/types';
+import { Row } from '../../xml/tree/table';
+import { type Context, createContext, DOTNET_OPTION, parsingOptions } from '../context';
+import { type Coverage, NOTHING, selectsWhole } from '../references/coverage';
+import { isSameDocument, missingId } from '../references/dereference';
+import { readReferences, type ReferenceSyntax, type SignatureSyntax } from '../syntax/signature';
+import { mustCoverSelectors } from '../verify/coverage';
+import type { VerdictOptions, VerifyOptions } from '../verify/options';
+import { type ReferenceDetails, type Verified, withoutContent } from '../verify/result';
+import { type Digested, IN_MEMORY, type Supplier } from '../verify/supplier';
+import { reachVerdict } from '../verify/verdict';
+import { digestExternal, digestXml, type Job, type Outcome } from './digest';
 import { readSkeleton, selectorIds, streamedWindows } from './skeleton';
-import { changedWhileRead, NeedsMemory, type Source, unchanging, type Write } from './source';
+import { changedWhileRead, NeedsMemory, type Source, unchanging } from './source';
+import { asStreamable, type StreamableReference } from './streamable';
 
 /** A document to verify. */
 export interface Streamed {
@@ -28,119 +28,142 @@ export interface Streamed {
   readonly external: ReadonlyMap<string | undefined, Source>;
 }
 
-interface Check {
-  readonly reference: ReferenceSyntax;
-  readonly digest: Digest;
-  readonly details: ReferenceDetails;
-  /** Present if it was checked in memory. */
-  readonly content?: SignedContent;
-}
-
 /** @param document - to be streamed, or already in memory */
 export async function openStreamed(
   document: Source | Context,
   external: Streamed['external'],
   options: VerifyOptions,
 ): Promise<Streamed> {
-  if (options.compatibility !== undefined) throw new NeedsMemory("compatibility: 'dotnet'");
-  if (options.verifyManifests) throw new NeedsMemory('verifyManifests');
+  if (options.compatibility !== undefined) throw new NeedsMemory(DOTNET_OPTION);
+  if (options.verifyManifests) throw new NeedsMemory(option('verifyManifests'));
   if ('tree' in document) return { context: document, external };
   const source = unchanging(document);
-  const { tree } = await readSkeleton(source, options, selectorIds(options.signature));
+  const ids = [options.signature, ...mustCoverSelectors(options)].flatMap(selectorIds);
+  const { tree } = await readSkeleton(source, options, ids);
   const context = createContext(tree, options, parsingOptions(options));
   context.output.addInput(source.size);
   return { context, source, external };
 }
 
-/**
- * Verifies by the same rules as `verify`.
- *
- * @param write - gets the signed content before the verdict, so it must hold that back until this has resolved
- */
+/** @param write - may get the signed content before the verdict, so it must hold that back until this has resolved */
 export async function verifyStreamed(
   document: Streamed,
-  options: VerifyOptions,
-  elements?: readonly number[],
+  options: VerdictOptions,
   write?: Write,
 ): Promise<Verified<ReferenceDetails>> {
-  const { context } = document;
-  const { tree, parsing } = context;
-  const policy = new Policy(options);
-  const signatures = [];
-  const checks: Check[] = [];
-  for (const signature of await authenticate(context, options, policy, elements)) {
-    const first = checks.length;
-    for (const reference of readReferences(tree, signature.syntax, parsing.limits)) {
-      checks.push(await planCheck(document, reference, policy));
-    }
-    signatures.push(
-      verifiedSignature(
-        tree,
-        signature,
-        checks.slice(first).map(({ details }) => details),
-      ),
-    );
-  }
-  const main = checks.find(({ details }) => details.coversDocument) ?? checks[0];
-  await runChecks(document, checks, (check) => (check === main ? write : undefined));
-  return conclude(tree, signatures, options);
+  const supplier = new StreamSupplier(document, write);
+  const verdict = await reachVerdict(document.context, options, supplier);
+  if (write && !supplier.hasWritten) await verdict.content.digested.replay(write);
+  return withoutContent(verdict, document.context);
 }
 
-async function planCheck(
-  { context, source, external }: Streamed,
-  reference: ReferenceSyntax,
-  policy: Policy,
-): Promise<Check> {
-  const { tree, ids } = context;
-  const { uri } = reference;
-  const digest = acceptedDigest(tree, reference, policy);
-  const isOwn = isSameDocument(uri);
-  const data = isOwn ? source : external.get(uri);
-  if (!data) {
-    const content = await checkReference(context, reference, policy);
-    return { reference, digest, content, details: referenceDetails(tree, reference, digest, content.coversDocument) };
+class StreamSupplier implements Supplier {
+  /** Whether the content was written while it was digested. */
+  hasWritten = false;
+  /** The Reference element that is sure to be the content, because there is no other. */
+  private sole: number | undefined;
+  /** For the references into the streamed document, by Reference element. */
+  private readonly outcomes = new Map<number, Outcome>();
+
+  constructor(
+    private readonly document: Streamed,
+    private readonly write: Write | undefined,
+  ) {}
+
+  variants(context: Context): Iterable<Context> {
+    return IN_MEMORY.variants(context);
   }
-  if (isOwn && tree.watched[0] === tree.root) throw new NeedsMemory('an enveloping signature');
-  if (isOwn || reference.transforms.length > 0) recipeOf(context, reference);
-  if (!isOwn && reference.transforms.length > 0) await checkProlog(data, context);
-  const id = isOwn ? parseTarget(uri)?.id : undefined;
-  const coversDocument = isOwn && (id === undefined || ids.find(id) === tree.root);
-  return { reference, digest, details: referenceDetails(tree, reference, digest, coversDocument) };
+
+  signedInfoForms(variant: Context, syntax: SignatureSyntax): Iterable<Uint8Array> {
+    return IN_MEMORY.signedInfoForms(variant, syntax);
+  }
+
+  /**
+   * Digests all references into the document in one reading. Whatever needs memory shows here, before anything is
+   * written. A faulty reference is left out, and is refused when its digest is asked for.
+   */
+  async prepare(signatures: readonly SignatureSyntax[]): Promise<void> {
+    const { context, source } = this.document;
+    const { tree, parsing } = context;
+    const references = signatures.flatMap(
+      (one) => unlessRefused(() => readReferences(tree, one, parsing.limits)) ?? [],
+    );
+    if (references.length === 1) this.sole = references[0].element;
+    const jobs = new Map<number, Job>();
+    for (const reference of references) {
+      const data = this.sourceOf(reference);
+      const isOwn = isSameDocument(reference.uri);
+      if (!data || (!isOwn && reference.transforms.length === 0)) continue;
+      if (isOwn && tree.signatureElements[0] === tree.root) throw new NeedsMemory('an enveloping signature');
+      const streamable = unlessRefused(() => asStreamable(context, reference));
+      const digest = digestByUri(reference.digestUri);
+      if (!isOwn) await checkProlog(data, context);
+      else if (streamable && digest)
+        jobs.set(reference.element, { streamable, digest, write: this.writeOf(reference) });
+    }
+    const outcomes = source && jobs.size > 0 ? await digestXml(source, context, [...jobs.values()]) : [];
+    [...jobs.keys()].forEach((element, index) => this.outcomes.set(element, outcomes[index]));
+  }
+
+  async *digests(context: Context, reference: ReferenceSyntax, digest: Digest): AsyncIterable<Digested> {
+    const source = this.sourceOf(reference);
+    if (!source) yield* IN_MEMORY.digests(context, reference, digest);
+    else if (isSameDocument(reference.uri)) yield this.ofDocument(source, reference, digest);
+    else {
+      const read = (write?: Write): Promise<Uint8Array> =>
+        digestExternal(source, context, reference, { digest, write }).catch((error) => {
+          throw error instanceof NeedsMemory ? changedWhileRead(source.name) : error;
+        });
+      yield streamed(source, await read(this.writeOf(reference)), NOTHING, read);
+    }
+  }
+
+  private ofDocument(source: Source, reference: ReferenceSyntax, digest: Digest): Digested {
+    const { context } = this.document;
+    const streamable = asStreamable(context, reference);
+    const value = this.outcomes.get(reference.element)?.();
+    if (!value) throw missingId(context.tree, reference, streamable.id ?? '');
+    const read = async (write: Write): Promise<Uint8Array | undefined> =>
+      (await digestXml(source, context, [{ streamable, digest, write }]))[0]();
+    return streamed(source, value, coverageInSkeleton(context, streamable), read);
+  }
+
+  /** Undefined for a reference that is digested in memory. */
+  private sourceOf({ uri }: ReferenceSyntax): Source | undefined {
+    return isSameDocument(uri) ? this.document.source : this.document.external.get(uri);
+  }
+
+  private writeOf({ element }: ReferenceSyntax): Write | undefined {
+    if (element !== this.sole) return undefined;
+    this.hasWritten = true;
+    return this.write;
+  }
+}
+
+/** @param read - digests the same thing again */
+function streamed(
+  source: Source,
+  value: Uint8Array,
+  covers: Coverage,
+  read: (write: Write) => Promise<Uint8Array | undefined>,
+): Digested {
+  const replay = async (write: Write): Promise<void> => {
+    const again = await read(write);
+    if (!again || !equalBytes(again, value)) throw changedWhileRead(source.name);
+  };
+  return { value, covers, bytes: undefined, replay };
+}
+
+/** A skeleton holds the ancestors of its elements, so a target that it lacks contains none of them. */
+function coverageInSkeleton({ tree, ids }: Context, { id, comments, leaveOut }: StreamableReference): Coverage {
+  const root = id === undefined ? Row.Document : ids.find(id);
+  if (root === undefined) return NOTHING;
+  const omit = leaveOut === 'all' ? tree.signatureElements : leaveOut.map((index) => tree.signatureElements[index]);
+  return (element) => selectsWhole({ tree, root, comments, omit }, element);
 }
 
 /** An internal subset needs memory, and that must show before any content is written. */
 async function checkProlog(data: Source, { parsing }: Context): Promise<void> {
   if (!parsing.allowDtd) return;
   for await (const { tree } of streamedWindows(data, parsing)) if (tree.root !== 0) return;
-}
-
-async function runChecks(
-  { context, source, external }: Streamed,
-  checks: readonly Check[],
-  writeOf: (check: Check) => Write | undefined,
-): Promise<void> {
-  const { tree } = context;
-  const own = checks.filter(({ reference, content }) => !content && isSameDocument(reference.uri));
-  const jobs = own.map((check) => ({
-    recipe: recipeOf(context, check.reference),
-    digest: check.digest,
-    write: writeOf(check),
-  }));
-  const values = source && jobs.length > 0 ? await digestXml(source, context, jobs) : [];
-  for (const [index, { reference }] of own.entries()) {
-    const value = values[index];
-    if (!value) throw missingId(tree, reference, jobs[index].recipe.id ?? '');
-    checkDigestValue(tree, reference, value);
-  }
-  for (const check of checks) {
-    const { reference, digest, content } = check;
-    const data = external.get(reference.uri);
-    if (content) await writeOf(check)?.(content.bytes);
-    else if (!isSameDocument(reference.uri) && data) {
-      const value = await digestExternal(data, context, reference, { digest, write: writeOf(check) }).catch((error) => {
-        throw error instanceof NeedsMemory ? changedWhileRead(data.name) : error;
-      });
-      checkDigestValue(tree, reference, value);
-    }
-  }
 }

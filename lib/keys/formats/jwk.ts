@@ -1,14 +1,15 @@
 // JSON Web Keys and key sets: RFC 7517, RFC 7518 §6 and RFC 8037.
 
 import { CURVES } from '../../algorithms/curves';
+import { KEY_TYPE_ROWS } from '../../algorithms/key-types';
 import { excerpt } from '../../errors';
 import { unsuitableKey } from '../key';
-import { ecPkcs8, ecPoint, ecSpki, edwardsPkcs8, edwardsSpki, padded, rsaPkcs8, rsaSpki } from './spki';
-import { invalidKey, looseBase64, type Piece, secretMisplaced } from './text';
+import { ecPkcs8, ecPoint, ecSpki, edwardsPkcs8, padded, rawSpki, rsaPkcs8, rsaSpki } from './spki';
+import { type DerObject, invalidKey, looseBase64, secretMisplaced } from './text';
 
 type Jwk = Readonly<Record<string, unknown>>;
 
-const KEY_TYPES: readonly unknown[] = ['RSA', 'EC', 'OKP', 'oct'];
+const JWK_TYPES: readonly unknown[] = ['RSA', 'EC', 'OKP', 'oct'];
 const FOR_ENCRYPTION = /^(RSA-OAEP|RSA1_5|ECDH-|X25519|X448)/;
 const RSA_MEMBERS = ['n', 'e', 'd', 'p', 'q', 'dp', 'dq', 'qi'];
 
@@ -23,15 +24,13 @@ function decode(value: unknown, name: string): Uint8Array {
 function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
   const member = (name: string): Uint8Array => decode(jwk[name], name);
   const [kty, crv] = [jwk.kty, jwk.crv].map((value) => (typeof value === 'string' ? value : ''));
-  if (!KEY_TYPES.includes(kty)) {
+  if (!JWK_TYPES.includes(kty)) {
     throw invalidKey(`The JWK's "kty" is "${excerpt(kty, 20)}", and must be exactly "RSA", "EC" or "OKP".`);
   }
   if (kty === 'oct') throw secretMisplaced();
   if (kty === 'RSA') return isPrivate ? rsaPkcs8(RSA_MEMBERS.map(member)) : rsaSpki(member('n'), member('e'));
-  if (kty === 'OKP' && (crv === 'Ed25519' || crv === 'Ed448')) {
-    const type = crv === 'Ed448' ? 'ed448' : 'ed25519';
-    return isPrivate ? edwardsPkcs8(type, member('d')) : edwardsSpki(type, member('x'));
-  }
+  const edwards = kty === 'OKP' && KEY_TYPE_ROWS.find(({ family, title }) => family === 'eddsa' && title === crv);
+  if (edwards) return isPrivate ? edwardsPkcs8(edwards.type, member('d')) : rawSpki(edwards.type, member('x'));
   const curve = kty === 'EC' ? CURVES.find(({ name }) => name === crv) : undefined;
   if (!curve) throw unsuitableKey(`the curve ${excerpt(crv, 40)}`);
   const point = ecPoint(curve, member('x'), member('y'));
@@ -39,12 +38,12 @@ function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
 }
 
 /** The key, then any certificates of its `x5c`. */
-export function readJwk(jwk: Jwk): Piece[] {
+export function readJwk(jwk: Jwk): DerObject[] {
   const isPrivate = jwk.d !== undefined;
   const chain: unknown[] = Array.isArray(jwk.x5c) ? jwk.x5c : [];
   return [
     { kind: isPrivate ? 'PRIVATE KEY' : 'PUBLIC KEY', der: keyDer(jwk, isPrivate) },
-    ...chain.map((text): Piece => ({ kind: 'CERTIFICATE', der: decode(text, 'x5c'), onlyVouches: true })),
+    ...chain.map((text): DerObject => ({ kind: 'CERTIFICATE', der: decode(text, 'x5c'), onlyVouches: true })),
   ];
 }
 
@@ -53,10 +52,10 @@ function isForSignatures(jwk: Jwk | null): jwk is Jwk {
   const { kty, use, key_ops: operations, alg, crv } = jwk ?? {};
   const encrypts = [alg, crv].some((name) => typeof name === 'string' && FOR_ENCRYPTION.test(name));
   const mayVerify = !Array.isArray(operations) || operations.includes('verify') || operations.includes('sign');
-  return KEY_TYPES.includes(kty) && use !== 'enc' && !encrypts && mayVerify;
+  return JWK_TYPES.includes(kty) && use !== 'enc' && !encrypts && mayVerify;
 }
 
-export function readJwkText(text: string): Piece[] {
+export function readJwkText(text: string): DerObject[] {
   let json: Jwk;
   try {
     json = JSON.parse(text) as Jwk;

@@ -1,18 +1,17 @@
 // Keys as XML: XMLDSig §4.5.2, RFC 4050, and the private forms that .NET's ToXmlString writes.
 
-import { DSIG } from '../../algorithms/uris';
 import { excerpt } from '../../errors';
 import { resolveLimits } from '../../limits';
 import { fromBase64 } from '../../runtime/base64';
-import { parse } from '../../xml/parse';
-import type { Tree } from '../../xml/tree';
+import { parse } from '../../xml/parser/parse';
+import type { Tree } from '../../xml/tree/tree';
 import { curveByOid, dsaPkcs8, dsaSpki, ecPoint, ecSpki, rsaPkcs8, rsaSpki } from './spki';
-import { fromHex, invalidKey, type Piece } from './text';
+import { type DerObject, fromHex, invalidKey } from './text';
 
 const RSA_FIELDS = ['Modulus', 'Exponent', 'D', 'P', 'Q', 'DP', 'DQ', 'InverseQ'];
 
 /** An RSAKeyValue, DSAKeyValue, ECKeyValue, ECDSAKeyValue or DEREncodedKeyValue. Undefined for any other element. */
-export function readKeyValue(tree: Tree, element: number): Piece | undefined {
+export function readKeyValue(tree: Tree, element: number): DerObject | undefined {
   const type = tree.localName(element);
   const find = (name: string, parent = element): number | undefined =>
     tree.children(parent).find((child) => tree.localName(child) === name);
@@ -28,7 +27,7 @@ export function readKeyValue(tree: Tree, element: number): Piece | undefined {
     const hex = /^\d{1,200}$/.test(value) ? BigInt(value).toString(16) : broken(name);
     return fromHex(hex.padStart(hex.length + (hex.length % 2), '0')) ?? broken(name);
   };
-  const publicKey = (der: Uint8Array): Piece => ({ kind: 'PUBLIC KEY', der });
+  const publicKey = (der: Uint8Array): DerObject => ({ kind: 'PUBLIC KEY', der });
 
   switch (type) {
     case 'RSAKeyValue':
@@ -53,11 +52,10 @@ export function readKeyValue(tree: Tree, element: number): Piece | undefined {
 }
 
 /** Only a file that is one key is taken. A key that is merely somewhere in a document may be anyone's. */
-export function readKeyValueText(text: string): Piece[] {
+export function readKeyValueText(text: string): DerObject[] {
   let tree;
   try {
-    const watch = { uri: DSIG, localName: 'Signature' };
-    tree = parse(text, { limits: resolveLimits(undefined), allowDtd: false, watch });
+    tree = parse(text, { limits: resolveLimits(undefined), allowDtd: false });
   } catch (error) {
     const line = (error as { line?: number }).line;
     throw invalidKey(
@@ -65,8 +63,8 @@ export function readKeyValueText(text: string): Piece[] {
     );
   }
   const name = tree.localName(tree.root);
-  const piece = readKeyValue(tree, (name === 'KeyValue' ? tree.children(tree.root)[0] : undefined) ?? tree.root);
-  if (piece) return [piece];
+  const object = readKeyValue(tree, (name === 'KeyValue' ? tree.children(tree.root)[0] : undefined) ?? tree.root);
+  if (object) return [object];
   const advice = /^Entit(y|ies)Descriptor$/.test(name)
     ? 'Read the certificates from SAML metadata with xmlseal/saml.'
     : 'Give a certificate, a key in PEM, or an <RSAKeyValue>.';

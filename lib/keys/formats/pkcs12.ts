@@ -3,7 +3,7 @@
 import { Asn1 } from '../asn1';
 import { decrypt, decryptPkcs8, macFits, type Password } from './decrypt';
 import { Tag } from './shape';
-import { invalidKey, type Piece } from './text';
+import { type DerObject, invalidKey } from './text';
 
 const DATA = '1.2.840.113549.1.7.1';
 const ENCRYPTED_DATA = '1.2.840.113549.1.7.6';
@@ -27,39 +27,39 @@ async function openSafe(contentInfo: Asn1, password: Password): Promise<Uint8Arr
   return decrypt(algorithm, content.octets(Tag.Implicit), password);
 }
 
-/** Adds to `pieces`. False for a wrong password. */
-async function readBags(bags: Asn1, password: Password, pieces: Piece[]): Promise<boolean> {
+/** Adds to `objects`. False for a wrong password. */
+async function readBags(bags: Asn1, password: Password, objects: DerObject[]): Promise<boolean> {
   for (const { type, value } of bags.items().map(typed)) {
     if (type === Bag.Key || type === Bag.ShroudedKey) {
       const der = type === Bag.Key ? value.encoded : await decryptPkcs8(value.encoded, password);
       if (!der) return false;
-      pieces.push({ kind: 'PRIVATE KEY', der });
+      objects.push({ kind: 'PRIVATE KEY', der });
     } else if (type === Bag.Certificate) {
       const certificate = typed(value);
-      if (certificate.type === X509_CERTIFICATE) pieces.push({ kind: 'CERTIFICATE', der: certificate.value.octets() });
-    } else if (type === Bag.Bags && !(await readBags(value, password, pieces))) return false;
+      if (certificate.type === X509_CERTIFICATE) objects.push({ kind: 'CERTIFICATE', der: certificate.value.octets() });
+    } else if (type === Bag.Bags && !(await readBags(value, password, objects))) return false;
   }
   return true;
 }
 
-async function readSafes(content: Uint8Array, password: Password): Promise<Piece[] | undefined> {
-  const pieces: Piece[] = [];
+async function readSafes(content: Uint8Array, password: Password): Promise<DerObject[] | undefined> {
+  const objects: DerObject[] = [];
   for (const safe of Asn1.read(content).items()) {
     const bags = await openSafe(safe, password);
-    if (!bags || !(await readBags(Asn1.read(bags), password, pieces))) return undefined;
+    if (!bags || !(await readBags(Asn1.read(bags), password, objects))) return undefined;
   }
-  return pieces;
+  return objects;
 }
 
 /** The keys and certificates in the file. Undefined if the passphrase does not open it. */
-export async function readPkcs12(der: Uint8Array, passphrase: string): Promise<Piece[] | undefined> {
+export async function readPkcs12(der: Uint8Array, passphrase: string): Promise<DerObject[] | undefined> {
   const [, authenticatedSafe, macData] = Asn1.read(der).items(2);
   const content = typed(authenticatedSafe).value.octets();
   // A file with no password opens whatever was given, since one variable may hold the passphrase of another file.
   for (const password of new Set([passphrase, '', null])) {
-    const pieces =
+    const objects =
       macData && macFits(macData, content, password) === false ? undefined : await readSafes(content, password);
-    if (pieces) return pieces;
+    if (objects) return objects;
   }
   return undefined;
 }

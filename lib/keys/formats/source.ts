@@ -1,13 +1,22 @@
-// Finds the form of a key file, and takes it apart into pieces of DER.
+// Finds the form of a key file, and takes it apart into DER objects.
 
 import { reasonOf, XmlSealError } from '../../errors';
 import { binaryText } from '../native';
 import { identify, Tag } from './shape';
-import { asciiOf, fromHex, invalidKey, type LockedPem, looseBase64, type Piece, readPem, unescapeText } from './text';
+import {
+  asciiOf,
+  type DerObject,
+  fromHex,
+  invalidKey,
+  type LockedPem,
+  looseBase64,
+  readPem,
+  unescapeText,
+} from './text';
 
 /** A file's form, as far as it can be told with no library. */
 export type Source =
-  | { readonly form: 'der'; readonly pieces: readonly (Piece | LockedPem)[] }
+  | { readonly form: 'der'; readonly objects: readonly (DerObject | LockedPem)[] }
   | { readonly form: 'jwk' | 'xml'; readonly text: string };
 
 /** What people give in place of a key, and what to do about it. */
@@ -32,9 +41,9 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
 ];
 
 function readDer(bytes: Uint8Array | undefined): Source | undefined {
-  const pieces = [];
-  for (let piece; bytes && (piece = identify(bytes)); bytes = bytes.subarray(piece.der.length)) pieces.push(piece);
-  return pieces.length > 0 ? { form: 'der', pieces } : undefined;
+  const objects = [];
+  for (let object; bytes && (object = identify(bytes)); bytes = bytes.subarray(object.der.length)) objects.push(object);
+  return objects.length > 0 ? { form: 'der', objects } : undefined;
 }
 
 function readText(given: string, mayBeWrapped: boolean): Source | undefined {
@@ -42,8 +51,8 @@ function readText(given: string, mayBeWrapped: boolean): Source | undefined {
   if (ascii.startsWith('<')) return { form: 'xml', text: ascii };
   if (/"kty"\s*:/.test(ascii) && !ascii.includes('BEGIN ')) return { form: 'jwk', text: ascii };
   const text = unescapeText(ascii);
-  const pieces = readPem(text);
-  if (pieces) return { form: 'der', pieces };
+  const objects = readPem(text);
+  if (objects) return { form: 'der', objects };
   const decoded = looseBase64(text);
   // Kubernetes secrets and CI variables hold a whole PEM file in base64.
   const unwrapped = (): Source | undefined => decoded && readText(binaryText(decoded), false);
@@ -52,7 +61,7 @@ function readText(given: string, mayBeWrapped: boolean): Source | undefined {
   return /BEGIN |"kty"|KeyValue>/.test(asciiOf(binaryText(decoded))) ? unwrapped() : undefined;
 }
 
-/** Undefined if it is in no known form. The pieces do not share memory with `input`. */
+/** Undefined if it is in no known form. The objects do not share memory with `input`. */
 export function findSource(input: string | Uint8Array): Source | undefined {
   if (typeof input === 'string') {
     const isBinary = /^0[^\u0100-\uffff]*$/.test(input);
@@ -61,10 +70,10 @@ export function findSource(input: string | Uint8Array): Source | undefined {
   return (identify(input) && readDer(new Uint8Array(input))) ?? readText(binaryText(input), true);
 }
 
-/** The pieces in a file of any form. */
-export async function piecesOf(input: string | Uint8Array): Promise<readonly (Piece | LockedPem)[]> {
+/** The objects in a file of any form. */
+export async function derObjectsOf(input: string | Uint8Array): Promise<readonly (DerObject | LockedPem)[]> {
   const source = findSource(input);
-  if (source?.form === 'der') return source.pieces;
+  if (source?.form === 'der') return source.objects;
   if (source?.form === 'jwk') return (await import('./jwk')).readJwkText(source.text);
   if (source?.form === 'xml') return (await import('./key-value')).readKeyValueText(source.text);
   const text = typeof input === 'string' ? input : binaryText(input);

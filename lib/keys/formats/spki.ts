@@ -1,30 +1,29 @@
 // SubjectPublicKeyInfo (RFC 5280) and PrivateKeyInfo (PKCS#8): written from a key's numbers, and read.
 
-import { CURVES, type Curve } from '../../algorithms/curves';
+import { type Curve, CURVES } from '../../algorithms/curves';
+import { KEY_TYPES, type KeyType, rawKeyType } from '../../algorithms/key-types';
 import { bitLength, concatBytes } from '../../runtime/bytes';
 import { Asn1, bits, type Block, encode, explicit, integer, nothing, octets, oid, sequence } from '../asn1';
-import { curveFacts, edwardsFacts, type KeyFacts, unsuitableKey } from '../key';
+import { curveFacts, type KeyFacts, rawKeyFacts, unsuitableKey } from '../key';
 import { type PrivateKeyKind, Tag } from './shape';
 
 export const KeyOid = {
-  rsa: '1.2.840.113549.1.1.1',
+  rsa: KEY_TYPES.rsa.oid as string,
   pss: '1.2.840.113549.1.1.10',
-  dsa: '1.2.840.10040.4.1',
-  ec: '1.2.840.10045.2.1',
-  ed25519: '1.3.101.112',
-  ed448: '1.3.101.113',
+  dsa: KEY_TYPES.dsa.oid as string,
+  ec: KEY_TYPES.ec.oid as string,
 } as const;
 
 /** RFC 4055 §2.2. */
 export const MGF1_OID = '1.2.840.113549.1.1.8';
 
 type Numbers = readonly Uint8Array[];
-export type Edwards = 'ed25519' | 'ed448';
 
 const integers = (numbers: Numbers): Block => sequence(...numbers.map(integer));
 const rsaAlgorithm = (): Block => sequence(oid(KeyOid.rsa), nothing());
 const dsaAlgorithm = (pqg: Numbers): Block => sequence(oid(KeyOid.dsa), integers(pqg));
 const ecAlgorithm = (curve: string): Block => sequence(oid(KeyOid.ec), oid(curve));
+const rawAlgorithm = (type: KeyType): Block => sequence(oid(KEY_TYPES[type].oid as string));
 const spki = (algorithm: Block, key: Uint8Array): Uint8Array => encode(sequence(algorithm, bits(key)));
 const pkcs8 = (algorithm: Block, key: Block): Uint8Array =>
   encode(sequence(integer(0), algorithm, octets(encode(key))));
@@ -33,14 +32,13 @@ export const rsaSpki = (n: Uint8Array, e: Uint8Array): Uint8Array => pkcs1Spki(e
 export const pkcs1Spki = (rsaPublicKey: Uint8Array): Uint8Array => spki(rsaAlgorithm(), rsaPublicKey);
 export const dsaSpki = (pqg: Numbers, y: Uint8Array): Uint8Array => spki(dsaAlgorithm(pqg), encode(integer(y)));
 export const ecSpki = (curve: string, point: Uint8Array): Uint8Array => spki(ecAlgorithm(curve), point);
-export const edwardsSpki = (type: Edwards, key: Uint8Array): Uint8Array => spki(sequence(oid(KeyOid[type])), key);
+export const rawSpki = (type: KeyType, key: Uint8Array): Uint8Array => spki(rawAlgorithm(type), key);
 
 /** @param numbers - n, e, d, p, q, dp, dq and qi */
 export const rsaPkcs8 = (numbers: Numbers): Uint8Array =>
   pkcs8(rsaAlgorithm(), integers([Uint8Array.of(), ...numbers]));
 export const dsaPkcs8 = (pqg: Numbers, x: Uint8Array): Uint8Array => pkcs8(dsaAlgorithm(pqg), integer(x));
-export const edwardsPkcs8 = (type: Edwards, seed: Uint8Array): Uint8Array =>
-  pkcs8(sequence(oid(KeyOid[type])), octets(seed));
+export const edwardsPkcs8 = (type: KeyType, seed: Uint8Array): Uint8Array => pkcs8(rawAlgorithm(type), octets(seed));
 
 export function ecPkcs8(curve: string, d: Uint8Array, point: Uint8Array | undefined): Uint8Array {
   return pkcs8(ecAlgorithm(curve), sequence(integer(1), octets(d), ...(point ? [explicit(1, bits(point))] : [])));
@@ -72,8 +70,8 @@ function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {
   const { oid: id, parameters } = algorithm.algorithm();
   if (id === KeyOid.rsa) return { type: 'rsa', bits: bitLength(modulus().unsigned()) };
   if (id === KeyOid.pss) return { type: 'rsa', bits: bitLength(modulus().unsigned()), pssOnly: true };
-  if (id === KeyOid.ed25519) return edwardsFacts('ed25519');
-  if (id === KeyOid.ed448) return edwardsFacts('ed448');
+  const raw = rawKeyType(id);
+  if (raw) return rawKeyFacts(raw);
   if (id === KeyOid.ec && parameters?.tag === Tag.Oid) return curveFacts(curveByOid(parameters.oid()));
   if (id !== KeyOid.dsa || !parameters) throw unsuitableKey(id === KeyOid.ec ? 'an unnamed curve' : `the type ${id}`);
   const [p, q] = parameters.items(3);

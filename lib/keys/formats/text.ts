@@ -1,11 +1,11 @@
 // Key files as editors, shells, consoles and environment variables leave them.
 
-import { XmlSealError } from '../../errors';
+import { option, words, XmlSealError } from '../../errors';
 import { fromBase64, toBase64 } from '../../runtime/base64';
 import { identify, type Kind } from './shape';
 
-/** One piece of DER. */
-export interface Piece {
+/** One DER object. */
+export interface DerObject {
   readonly kind: Kind;
   readonly der: Uint8Array;
   /** A certificate that came to vouch for a key beside it. Its own key was not given as one to trust. */
@@ -32,7 +32,7 @@ export const invalidKey = (message: string, cause?: unknown): XmlSealError =>
 export const secretMisplaced = (): XmlSealError =>
   new XmlSealError(
     'ERR_KEY_UNSUITABLE',
-    'This is a secret key, which serves only for HMAC. To verify, pass it as hmacKey.',
+    words`This is a secret key, not a public one. To verify an HMAC, pass it as ${option('hmacKey')}.`,
   );
 
 /**
@@ -77,21 +77,21 @@ export function toPem(label: string, der: Uint8Array, headers = ''): string {
   return `-----BEGIN ${label}-----\n${headers}${toBase64(der).replace(/.{1,64}/g, '$&\n')}-----END ${label}-----\n`;
 }
 
-function readBlock(label: string, rest: string): Piece | LockedPem {
+function readBlock(label: string, rest: string): DerObject | LockedPem {
   const end = rest.search(END);
   if (end < 0) throw invalidKey(`The PEM block "${label}" has no END line: it is cut short. Copy all of it.`);
   const [header = '', ...fields] = DEK_INFO.exec(rest) ?? [];
   const der = looseBase64(rest.slice(header.length, end));
   const [cipher, iv] = fields.filter(Boolean);
   if (der && header) return { kind: 'LOCKED PEM', label, cipher: cipher.toUpperCase(), iv: iv.toUpperCase(), der };
-  const piece = der && identify(der);
-  if (piece) return piece;
+  const object = der && identify(der);
+  if (object) return object;
   const fault = der ? 'part of it is missing or changed' : 'it is not base64';
   throw invalidKey(`The PEM block "${label}" is damaged: ${fault}. Copy it again from its source.`);
 }
 
 /** The blocks of a PEM text, whatever stands between them. Undefined if it is not PEM. */
-export function readPem(text: string): (Piece | LockedPem)[] | undefined {
+export function readPem(text: string): (DerObject | LockedPem)[] | undefined {
   const parts = text.split(BEGIN);
   const blocks = [];
   for (let i = 1; i < parts.length; i += 2) {

@@ -1,7 +1,9 @@
 // Makes a self-signed certificate. Only the command uses it, so it may need Node.
 
-import { createPublicKey, hash, type KeyObject, randomBytes, sign, X509Certificate } from 'node:crypto';
-import { CURVES, hashForCurve } from '../../algorithms/curves';
+import { hash, randomBytes } from 'node:crypto';
+import { oidOf } from '../../algorithms/aliases';
+import { p1363ToDer } from '../../algorithms/p1363';
+import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
 import {
   Asn1,
@@ -18,6 +20,8 @@ import {
   text,
 } from '../asn1';
 import { Tag } from '../formats/shape';
+import type { Certificate, Key } from '../key';
+import { readCertificate } from '../native';
 import { parseName, writeName } from './names';
 import { Extension } from './oids';
 
@@ -27,22 +31,16 @@ const BACKDATING = 300_000;
 const LAST_TIME = Date.UTC(9999, 11, 31, 23, 59, 59);
 const VERSION_3 = 2;
 
-const SIGNATURE_OIDS: Record<string, string> = {
-  'rsa sha256': '1.2.840.113549.1.1.11',
-  'dsa sha256': '2.16.840.1.101.3.4.3.2',
-  'ec sha256': '1.2.840.10045.4.3.2',
-  'ec sha384': '1.2.840.10045.4.3.3',
-  'ec sha512': '1.2.840.10045.4.3.4',
-  ed25519: '1.3.101.112',
-  ed448: '1.3.101.113',
-};
+/** The key that a certificate is for and is signed by, under an algorithm that has an OID and no parameters. */
+export interface SelfSigner {
+  readonly method: SignatureAlgorithm;
+  readonly publicKey: Key;
+  sign(data: Uint8Array): Promise<Uint8Array>;
+}
 
-function signatureAlgorithm(key: KeyObject): { digest: string | undefined; identifier: Block } {
-  const { asymmetricKeyType: type = '', asymmetricKeyDetails: details } = key;
-  const curve = CURVES.find((row) => row.opensslName === details?.namedCurve);
-  const digest = type.startsWith('ed') ? undefined : curve ? hashForCurve(curve) : 'sha256';
-  const id = oid(SIGNATURE_OIDS[digest ? `${type} ${digest}` : type]);
-  return { digest, identifier: type === 'rsa' ? sequence(id, nothing()) : sequence(id) };
+function algorithmIdentifier({ name, keyType }: SignatureAlgorithm): Block {
+  const id = oid(oidOf(name) as string);
+  return keyType === 'rsa' ? sequence(id, nothing()) : sequence(id);
 }
 
 /** RFC 5280 §4.1.2.5: UTCTime up to 2049. */
@@ -62,15 +60,15 @@ function extensions(spki: Asn1): Block {
   );
 }
 
-export function selfSignedCertificate(privateKey: KeyObject, subject: string, days: number): X509Certificate {
+export async function selfSignedCertificate(signer: SelfSigner, subject: string, days: number): Promise<Certificate> {
   const now = Date.now();
   const notAfter = now + days * DAY;
   if (days < 1 || notAfter > LAST_TIME) {
     throw invalidArgument('A certificate must last for a day or more, and end by the year 9999.');
   }
   const name = writeName(parseName(subject));
-  const spki = Asn1.read(createPublicKey(privateKey).export({ type: 'spki', format: 'der' }));
-  const { digest, identifier } = signatureAlgorithm(privateKey);
+  const spki = Asn1.read(signer.publicKey.spki as Uint8Array);
+  const identifier = algorithmIdentifier(signer.method);
   const body = sequence(
     explicit(0, integer(VERSION_3)),
     integer(randomBytes(16)),
@@ -81,5 +79,7 @@ export function selfSignedCertificate(privateKey: KeyObject, subject: string, da
     spki.block,
     explicit(3, extensions(spki)),
   );
-  return new X509Certificate(encode(sequence(body, identifier, bits(sign(digest, encode(body), privateKey)))));
+  const value = await signer.sign(encode(body));
+  const signature = signer.publicKey.orderLength === undefined ? value : p1363ToDer(value);
+  return readCertificate(encode(sequence(body, identifier, bits(signature))));
 }

@@ -1,7 +1,8 @@
-import type { Context } from '../../dsig/context';
-import { excerpt, XmlSealError } from '../../errors';
-import type { XmlInput } from '../../xml/parse';
-import { LoginExpectations, type RequestClaim, type SamlAssertionOptions } from './conditions';
+import type { Context } from '../../dsig/profile-api';
+import { excerpt, option, words, XmlSealError } from '../../errors';
+import { checkOptionNames } from '../../options';
+import type { XmlInput } from '../../xml/parser/parse';
+import { ASSERTION_OPTIONS, LoginExpectations, type RequestClaim, type SamlAssertionOptions } from './conditions';
 import { encrypted, readHeader, SAML, SamlElement } from './element';
 import { answer } from './expectations';
 import { findAssertion } from './layout';
@@ -48,7 +49,9 @@ export async function acceptAssertion(
   const subject = element.required('Subject');
   const name = readName(subject);
   if (name.nameId === undefined && options.allowMissingNameId !== true) {
-    throw subject.malformed('has no NameID. If users are named in an attribute, pass allowMissingNameId');
+    throw subject.malformed(
+      words`has no NameID. If users are named in an attribute, pass ${option('allowMissingNameId')}`,
+    );
   }
   const statement = element.all('AuthnStatement').at(0);
   const login = {
@@ -95,6 +98,7 @@ export async function verifySamlAssertion(
   options: SamlAssertionOptions,
 ): Promise<SamlLogin<string | undefined>> {
   options ??= {};
+  checkOptionNames(options, ASSERTION_OPTIONS);
   const expected = new LoginExpectations(options);
   const context = openSaml(xml, options);
   const root = new SamlElement(context.tree);

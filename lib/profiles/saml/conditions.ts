@@ -1,9 +1,10 @@
 // SAML Core §2.5 and Profiles §4.1.4: whether a bearer assertion is for this party, this request and this moment.
 
-import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
+import type { OptionTable } from '../../options';
 import type { Awaitable } from '../../runtime/types';
 import { SAML, type SamlElement } from './element';
-import { checkEqual, Expectations, missing, type SamlOptions } from './expectations';
+import { checkEqual, Expectations, missing, SAML_OPTIONS, type SamlOptions } from './expectations';
 
 const BEARER = 'urn:oasis:names:tc:SAML:2.0:cm:bearer';
 /** Core §2.5.1.5 and §2.5.1.6: the last two are always valid, and only limit what is done afterwards. */
@@ -27,6 +28,15 @@ export interface SamlAssertionOptions extends SamlOptions<'audience' | 'recipien
    */
   readonly isReplay?: (assertion: { id: string; issuer: string; expires: Date }) => Awaitable<boolean>;
 }
+
+export const ASSERTION_OPTIONS: OptionTable<SamlAssertionOptions> = {
+  ...SAML_OPTIONS,
+  audience: 'guarded',
+  recipient: 'guarded',
+  allowUnsolicited: 'open',
+  allowMissingNameId: 'open',
+  isReplay: 'guarded',
+};
 
 /** The InResponseTo of the Response around an assertion. */
 export interface RequestClaim {
@@ -84,8 +94,8 @@ export class LoginExpectations extends Expectations<Check> {
     if (this.skips('inResponseTo')) return signed;
     if (signed === undefined && !this.allowUnsolicited) {
       const message = 'No signed InResponseTo ties the assertion to your request.';
-      const advice = 'To accept logins that the identity provider starts, pass allowUnsolicited.';
-      throw new XmlSealError('ERR_SAML_IN_RESPONSE_TO', `${message} ${advice}`);
+      const advice = words`To accept logins that the identity provider starts, pass ${option('allowUnsolicited')}.`;
+      throw new XmlSealError('ERR_SAML_IN_RESPONSE_TO', words`${message} ${advice}`);
     }
     if (signed !== undefined && claim.id !== undefined && claim.id !== signed) {
       const message = `The response answers the request "${excerpt(claim.id)}", but its assertion "${excerpt(signed)}".`;

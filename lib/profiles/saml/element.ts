@@ -1,10 +1,9 @@
 // Strict reading of SAML elements: by namespace, from parent to child, and never the first of several.
 
-import { excerpt, XmlSealError } from '../../errors';
+import { excerpt, type Wording, words, XmlSealError } from '../../errors';
 import { parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
-import { Row } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import type { Tree } from '../../xml/tree/tree';
 
 export const SAML = 'urn:oasis:names:tc:SAML:2.0:assertion';
 export const SAMLP = 'urn:oasis:names:tc:SAML:2.0:protocol';
@@ -33,8 +32,8 @@ export class SamlElement {
     return this.tree.is(this.row, uri, localName);
   }
 
-  malformed(cause: string): XmlSealError {
-    return new XmlSealError('ERR_SAML_MALFORMED', `The SAML is malformed: ${this.label} ${cause}.`);
+  malformed(cause: Wording): XmlSealError {
+    return new XmlSealError('ERR_SAML_MALFORMED', words`The SAML is malformed: ${this.label} ${cause}.`);
   }
 
   /** The error for an element that stands where `expected` should. */
@@ -90,9 +89,7 @@ export class SamlElement {
   }
 
   get hasChildren(): boolean {
-    const { tree, row } = this;
-    // Most values are one text row, or none.
-    return tree.after(row) > tree.contentStart(row) + Row.Small && tree.children(row).length > 0;
+    return this.tree.hasChildElements(this.row);
   }
 
   /** All of the text, whatever comments or processing instructions stand in it. */

@@ -1,9 +1,10 @@
 // What the caller demands of a message or an assertion. A demand is never dropped because its option is missing.
 
-import { type ErrorCode, excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { type ErrorCode, excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
+import type { OptionTable } from '../../options';
 import { currentTime } from '../../runtime/time';
 import type { Awaitable } from '../../runtime/types';
-import type { ProfileOptions } from '../enveloped';
+import { PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
 import type { SamlElement } from './element';
 
 /** The options of every SAML check. `Check` names those that `skip` can turn off. */
@@ -17,6 +18,14 @@ export interface SamlOptions<Check extends string> extends ProfileOptions {
   /** Checks to leave out. */
   readonly skip?: readonly Check[];
 }
+
+export const SAML_OPTIONS: OptionTable<SamlOptions<string>> = {
+  ...PROFILE_OPTIONS,
+  issuer: 'guarded',
+  inResponseTo: 'guarded',
+  clockSkewSeconds: 'guarded',
+  skip: 'open',
+};
 
 export class Expectations<Check extends string> {
   /** In milliseconds. */
@@ -74,8 +83,8 @@ export class Expectations<Check extends string> {
   }
 
   private untimely(code: ErrorCode, cause: string): XmlSealError {
-    const advice = `If it is fresh, check both clocks; clockSkewSeconds allows ${this.skew / 1000}.`;
-    return new XmlSealError(code, `${cause}, and it is now ${new Date(this.now).toISOString()}. ${advice}`);
+    const advice = words`If it is fresh, check both clocks; ${option('clockSkewSeconds')} allows ${this.skew / 1000}.`;
+    return new XmlSealError(code, words`${cause}, and it is now ${new Date(this.now).toISOString()}. ${advice}`);
   }
 
   /** Refuses an InResponseTo that is not the ID of the caller's request. */

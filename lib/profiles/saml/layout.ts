@@ -2,7 +2,7 @@
 // a document from being accepted when other software could read it another way.
 
 import { XmlSealError } from '../../errors';
-import { Kind } from '../../xml/table';
+import { Kind } from '../../xml/tree/table';
 import { encrypted, SAML, SamlElement } from './element';
 import { profileError } from './signature';
 
@@ -26,7 +26,9 @@ export function findAssertion(root: SamlElement): SamlElement | undefined {
     assertion = new SamlElement(tree, row);
     advice = assertion.optional('Advice')?.row;
   }
-  const stray = tree.watched.find((row) => ![root.row, assertion?.row].includes(tree.parent(row)) && !isAdvice(row));
+  const stray = tree.signatureElements.find(
+    (row) => ![root.row, assertion?.row].includes(tree.parent(row)) && !isAdvice(row),
+  );
   if (stray !== undefined) {
     throw profileError(`The signature on line ${tree.line(stray)} belongs to neither the response nor its assertion`);
   }

@@ -1,9 +1,10 @@
 // SAML Core §3: requests and responses other than a login.
 
 import { invalidArgument, XmlSealError } from '../../errors';
-import type { XmlInput } from '../../xml/parse';
+import { checkOptionNames, type OptionTable } from '../../options';
+import type { XmlInput } from '../../xml/parser/parse';
 import { readHeader, SamlElement, SAMLP } from './element';
-import { checkEqual, Expectations, missing, type SamlOptions } from './expectations';
+import { checkEqual, Expectations, missing, SAML_OPTIONS, type SamlOptions } from './expectations';
 import { openSaml, type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
 import { checkStatus, readStatus, type SamlStatus } from './status';
 import { readName, type SamlName } from './subject';
@@ -40,6 +41,8 @@ export interface SamlMessageOptions extends SamlOptions<'destination' | 'inRespo
   readonly destination?: string;
 }
 
+const MESSAGE_OPTIONS: OptionTable<SamlMessageOptions> = { ...SAML_OPTIONS, type: 'open', destination: 'guarded' };
+
 /** A protocol message. Every value in it was read from signed bytes. The NameID is that of a LogoutRequest or Subject. */
 export interface SamlMessage extends SamlName<string | undefined> {
   readonly type: SamlMessageType;
@@ -67,6 +70,7 @@ export class MessageExpectations extends Expectations<Check> {
   private readonly destination: string | undefined;
 
   constructor(options: SamlMessageOptions) {
+    checkOptionNames(options, MESSAGE_OPTIONS);
     super(options, ['destination', 'inResponseTo', 'status', 'time']);
     this.types = [options.type].flat();
     if (this.types.length === 0 || !this.types.every((type) => TYPES.includes(type))) {

@@ -4,10 +4,12 @@ import { DSIG } from '../../algorithms/uris';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { importCertificates } from '../../keys/import';
 import type { Certificate } from '../../keys/key';
+import { LIMIT_OPTIONS } from '../../limits';
+import { checkOptionNames, type OptionTable } from '../../options';
 import { fromBase64 } from '../../runtime/base64';
 import { splitSpace } from '../../xml/chars';
-import type { XmlInput } from '../../xml/parse';
-import { openPlain, type ProfileOptions } from '../enveloped';
+import type { XmlInput } from '../../xml/parser/parse';
+import { parseWithoutDoctype, PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
 import { MD, SamlElement, SAMLP } from './element';
 import { Expectations, type SamlOptions } from './expectations';
 import { type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
@@ -17,7 +19,7 @@ const ROLES = { idp: 'IDPSSODescriptor', sp: 'SPSSODescriptor' };
 /** Options of {@link verifySamlMetadata}. The keys are those of the metadata's publisher. */
 export interface SamlMetadataOptions extends ProfileOptions, Pick<SamlOptions<'time'>, 'clockSkewSeconds' | 'skip'> {}
 
-/** Metadata whose signature holds. */
+/** Metadata whose signature verifies. */
 export interface SamlMetadata {
   /** Pass `content.bytes` to {@link readSigningCertificates}. */
   readonly content: SignedXml;
@@ -37,6 +39,15 @@ export interface SigningCertificatesOptions extends Pick<
   /** Default `idp`. */
   readonly role?: 'idp' | 'sp';
 }
+
+const TIME_OPTIONS = { now: 'guarded', clockSkewSeconds: 'guarded', skip: 'open' } as const;
+const METADATA_OPTIONS: OptionTable<SamlMetadataOptions> = { ...PROFILE_OPTIONS, ...TIME_OPTIONS };
+const CERTIFICATES_OPTIONS: OptionTable<SigningCertificatesOptions> = {
+  ...LIMIT_OPTIONS,
+  ...TIME_OPTIONS,
+  entityId: 'guarded',
+  role: 'guarded',
+};
 
 export function isMetadata(element: SamlElement): boolean {
   return element.is(MD, 'EntityDescriptor') || element.is(MD, 'EntitiesDescriptor');
@@ -69,8 +80,9 @@ function entitiesOf(root: SamlElement): SamlElement[] {
  */
 export async function verifySamlMetadata(xml: XmlInput, options: SamlMetadataOptions): Promise<SamlMetadata> {
   options ??= {};
+  checkOptionNames(options, METADATA_OPTIONS);
   const expected = new Expectations(options, ['time']);
-  const context = openPlain(xml, options, 'SAML');
+  const context = parseWithoutDoctype(xml, options, 'SAML');
   const { tree, content, signature } = await verifySigned(context, checkedRoot(new SamlElement(context.tree)), options);
   const root = new SamlElement(tree);
   expected.checkEnd(root, 'validUntil');
@@ -93,11 +105,12 @@ export async function verifySamlMetadata(xml: XmlInput, options: SamlMetadataOpt
  */
 export async function readSigningCertificates(xml: XmlInput, options?: SigningCertificatesOptions): Promise<string[]> {
   options ??= {};
+  checkOptionNames(options, CERTIFICATES_OPTIONS);
   const { entityId, role = 'idp' } = options;
   if (role !== 'idp' && role !== 'sp') throw invalidArgument('role must be "idp" or "sp".');
   if (entityId !== undefined && typeof entityId !== 'string') throw invalidArgument('entityId must be a string.');
   const expected = new Expectations(options, ['time']);
-  const { tree } = openPlain(xml, options, 'SAML');
+  const { tree } = parseWithoutDoctype(xml, options, 'SAML');
   const entity = chooseEntity(checkedRoot(new SamlElement(tree)), ROLES[role], entityId);
   const certificates = new Set<string>();
   for (const descriptor of descriptorsOf(entity, ROLES[role])) {

@@ -1,23 +1,20 @@
 // SAML Bindings §3.4: HTTP-Redirect, in which the signature is over the query and not in the XML.
 
-import { asGivenAndFromDer, p1363ToDer } from '../../algorithms/p1363';
+import { p1363ToDer } from '../../algorithms/p1363';
+import { contextOf } from '../../algorithms/parameters';
 import { algorithmByUri, type SignatureAlgorithm } from '../../algorithms/signatures';
-import { unsupported } from '../../dsig/elements';
-import { Policy } from '../../dsig/policy';
-import type { SignOptions } from '../../dsig/sign/options';
-import { checkOptions } from '../../dsig/sign/prepare';
-import { type TrustedKey, TrustedKeys } from '../../dsig/trusted-keys';
-import { isSignatureOf } from '../../engine/check';
-import { checkAborted, invalidArgument, XmlSealError } from '../../errors';
-import { validityFault } from '../../keys/validity';
+import { SIGNING_OPTIONS, type SignOptions } from '../../dsig/profile-api';
+import { checkSigner, completeSigner } from '../../engine/custom-signer';
+import { checkAborted, invalidArgument, unsupported } from '../../errors';
 import { resolveLimits } from '../../limits';
+import { checkOptionNames, type OptionTable } from '../../options';
 import { toBase64 } from '../../runtime/base64';
 import { concatBytes } from '../../runtime/bytes';
 import { utf8Bytes } from '../../runtime/platform';
-import { currentTime } from '../../runtime/time';
-import type { XmlInput } from '../../xml/parse';
-import { Field } from '../../xml/table';
-import { openPlain } from '../enveloped';
+import { Policy } from '../../trust/algorithm-policy';
+import { type TrustedKey, TrustedKeys } from '../../trust/trusted-keys';
+import type { XmlInput } from '../../xml/parser/parse';
+import { parseWithoutDoctype } from '../enveloped';
 import { deflate, inflate } from './deflate';
 import { SamlElement } from './element';
 import { isResponse, MessageExpectations, messageType, type SamlMessage, type SamlMessageOptions } from './message';
@@ -36,6 +33,13 @@ export interface SignSamlRedirectOptions extends Pick<SignOptions, 'signer' | 'l
   readonly format?: 'der' | 'p1363';
 }
 
+const SIGN_REDIRECT_OPTIONS: OptionTable<SignSamlRedirectOptions> = {
+  ...SIGNING_OPTIONS,
+  url: 'guarded',
+  relayState: 'guarded',
+  format: 'guarded',
+};
+
 /** A message from a redirect. */
 export interface SamlRedirect extends SamlMessage {
   /** Signed with the message. */
@@ -51,22 +55,24 @@ export interface SamlRedirect extends SamlMessage {
  * ```
  */
 export async function signSamlRedirect(xml: XmlInput, options: SignSamlRedirectOptions): Promise<string> {
-  const { signer, signal, relayState, format = 'p1363' } = options ?? {};
-  checkOptions({ signer });
+  checkOptionNames(options, SIGN_REDIRECT_OPTIONS);
+  const { signal, relayState, format = 'p1363' } = options ?? {};
+  checkSigner(options?.signer, 'signSamlRedirect');
+  const signer = await completeSigner(options.signer);
   if (format !== 'p1363' && format !== 'der') throw invalidArgument('format must be "p1363" or "der".');
   if (relayState !== undefined && !(typeof relayState === 'string' && relayState.isWellFormed())) {
     throw invalidArgument('relayState must be a string, with no lone surrogate.');
   }
   const { uri } = signer.method;
   // A SigAlg has no room for parameters.
-  if (uri === undefined || !algorithmByUri(uri) || signer.method.eddsa?.context.length) {
+  if (uri === undefined || !algorithmByUri(uri) || contextOf(signer.method)) {
     throw unsupported(
       'In a redirect, the algorithm',
       signer.algorithm,
       'Use one such as rsa-sha256 or rsa-pss-sha256.',
     );
   }
-  const message = new SamlElement(openPlain(xml, options, 'SAML').tree);
+  const message = new SamlElement(parseWithoutDoctype(xml, options, 'SAML').tree);
   const type = messageType(message);
   if (!type) throw message.unexpected('a SAML 2.0 protocol message');
   const start = startOfUrl(options.url ?? message.token('Destination'));
@@ -93,19 +99,17 @@ function startOfUrl(url: string | undefined): string {
 
 /** §3.4.4.1: the message's own Signature is taken out. The result is UTF-8, with no XML declaration to say otherwise. */
 function withoutSignature(message: SamlElement): Uint8Array {
-  const { bytes, table } = message.tree;
+  const { tree, row } = message;
+  const { bytes } = tree;
   const signature = signatureOf(message);
-  const [start, end] = [table[message.row + Field.Start], table[message.row + Field.CloseEnd]];
+  const [start, end] = [tree.start(row), tree.end(row)];
   if (signature === undefined) return bytes.subarray(start, end);
-  return concatBytes([
-    bytes.subarray(start, table[signature + Field.Start]),
-    bytes.subarray(table[signature + Field.CloseEnd], end),
-  ]);
+  return concatBytes([bytes.subarray(start, tree.start(signature)), bytes.subarray(tree.end(signature), end)]);
 }
 
 /**
  * Verifies a message that came by the HTTP-Redirect binding, and makes the checks of {@link verifySamlMessage}. Nothing
- * is inflated before the signature holds, and then no more than `limits.maxDocumentBytes`, which here defaults to 1 MiB.
+ * is inflated before the signature verifies, and then no more than `limits.maxDocumentBytes`, which here defaults to 1 MiB.
  *
  * @param url - the URL, the path with its query, or the query alone, exactly as it arrived
  * @example
@@ -127,7 +131,7 @@ export async function verifySamlRedirect(url: string, options: SamlMessageOption
   const { given, certificate } = await findSigner(query, algorithm, options);
 
   const limit = options.limits?.maxDocumentBytes === undefined ? MAX_INFLATED_BYTES : maxDocumentBytes;
-  const context = openPlain(await inflate(query.deflated, limit), options, 'SAML');
+  const context = parseWithoutDoctype(await inflate(query.deflated, limit), options, 'SAML');
   const message = new SamlElement(context.tree);
   if (isResponse(expected.typeOf(message)) !== query.isResponse) {
     throw malformedQuery(`${message.label} came as ${query.isResponse ? 'SAMLResponse' : 'SAMLRequest'}`);
@@ -145,28 +149,21 @@ async function findSigner(
   algorithm: SignatureAlgorithm,
   options: SamlMessageOptions,
 ): Promise<TrustedKey> {
-  const subject = (): string => "The redirect's signature";
+  const name = (): string => "The redirect's signature";
   const policy = new Policy(options);
+  const { keys, hmacKey, checkValidity, now } = options;
   // A query has no certificate, so `trust` has nothing to vouch for.
-  const { keys } = await TrustedKeys.load({ keys: options.keys, hmacKey: options.hmacKey });
-  policy.checkAlgorithm(algorithm, subject);
-  const bytes = utf8Bytes(query.signedText);
-  let outOfDate;
-  for (const trusted of keys) {
+  const trusted = await TrustedKeys.load({ keys, hmacKey, checkValidity, now });
+  policy.checkAlgorithm(algorithm, name);
+  const signer = await trusted.findSigner({
+    algorithm,
+    bytes: utf8Bytes(query.signedText),
+    value: query.signature,
     // Senders disagree on whether a DSA or ECDSA value in a query is r‖s or DER.
-    for (const value of asGivenAndFromDer(query.signature, trusted.key.orderLength)) {
-      if (!(await isSignatureOf(algorithm, trusted.key, bytes, value))) continue;
-      policy.checkKey(trusted.key, subject);
-      const { certificate } = trusted;
-      const fault = options.checkValidity && certificate && validityFault(certificate, currentTime(options.now));
-      if (!fault) return trusted;
-      outOfDate ??= fault;
-    }
-  }
-  if (outOfDate) throw outOfDate;
-  throw new XmlSealError(
-    'ERR_SIGNATURE_MISMATCH',
-    `${subject()} (${algorithm.name}) matches none of the given keys. It was made with another key, or the query has ` +
-      'changed since: decoding and encoding it again is a change too.',
-  );
+    mayBeDer: true,
+    name,
+    change: 'the query has changed since: decoding and encoding it again is a change too',
+  });
+  policy.checkKey(signer.key, name);
+  return signer;
 }

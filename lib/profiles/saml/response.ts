@@ -1,12 +1,12 @@
 // SAML Profiles §4.1.4.3: what a service provider does with a Response.
 
-import type { Context } from '../../dsig/context';
+import type { Context } from '../../dsig/profile-api';
 import { invalidArgument } from '../../errors';
-import type { XmlInput } from '../../xml/parse';
-import { release } from '../../xml/workspace';
-import type { Sealed } from '../enveloped';
+import { checkOptionNames, type OptionTable } from '../../options';
+import type { XmlInput } from '../../xml/parser/parse';
+import type { VerifiedElement } from '../enveloped';
 import { acceptAssertion, type SamlLogin, type SignedAssertion } from './assertion';
-import { LoginExpectations, type SamlAssertionOptions } from './conditions';
+import { ASSERTION_OPTIONS, LoginExpectations, type SamlAssertionOptions } from './conditions';
 import { readHeader, SamlElement, SAMLP } from './element';
 import { checkEqual } from './expectations';
 import { findAssertion } from './layout';
@@ -22,11 +22,17 @@ export interface SamlResponseOptions extends SamlAssertionOptions {
   readonly destination?: string;
 }
 
+const RESPONSE_OPTIONS: OptionTable<SamlResponseOptions> = {
+  ...ASSERTION_OPTIONS,
+  requireSigned: 'guarded',
+  destination: 'guarded',
+};
+
 type Located = Pick<SignedAssertion, 'element' | 'assertion'>;
 
 /**
  * Verifies a SAML 2.0 login response, and returns what its one assertion says. It throws an XmlSealError unless every
- * signature holds and the assertion is meant for you, for this request and for now.
+ * signature verifies and the assertion is meant for you, for this request and for now.
  *
  * @param xml - XML, or the base64 value of the `SAMLResponse` form field
  * @example
@@ -50,6 +56,7 @@ export async function verifySamlResponse(
   options: SamlResponseOptions,
 ): Promise<SamlLogin<string | undefined>> {
   options ??= {};
+  checkOptionNames(options, RESPONSE_OPTIONS);
   const expected = new LoginExpectations(options);
   const { requireSigned, destination = expected.recipient } = options;
   if (requireSigned !== undefined && !isTarget(requireSigned)) {
@@ -76,20 +83,26 @@ export async function verifySamlResponse(
     ...(outer && { response: samlSignature(outer.signature) }),
     ...(inner && { assertion: samlSignature(inner.signature) }),
   };
-  const login = await acceptAssertion(context, { ...located, claim, signatures }, expected, options);
-  for (const parsed of [context, outer, inner]) if (parsed) release(parsed.tree);
-  return login;
+  return acceptAssertion(context, { ...located, claim, signatures }, expected, options);
 }
 
 /** The assertion within the bytes that a signature was checked over. */
-function signedAssertion(context: Context, outer: Sealed | undefined, inner: Sealed | undefined): Located {
+function signedAssertion(
+  context: Context,
+  outer: VerifiedElement | undefined,
+  inner: VerifiedElement | undefined,
+): Located {
   if (inner) return { element: new SamlElement(inner.tree), assertion: signedXml(inner.content) };
   if (!outer) throw unsigned('Neither the response nor its assertion is signed');
   const element = new SamlElement(outer.tree).required('Assertion');
   return { element, assertion: signedElement(element, context) };
 }
 
-function checkRequired(required: SamlTarget, outer: Sealed | undefined, inner: Sealed | undefined): void {
+function checkRequired(
+  required: SamlTarget,
+  outer: VerifiedElement | undefined,
+  inner: VerifiedElement | undefined,
+): void {
   const lacking =
     !outer && required !== 'assertion' ? 'response' : !inner && required !== 'response' ? 'assertion' : '';
   if (lacking) throw unsigned(`The ${lacking} has no signature of its own, and requireSigned is "${required}"`);

@@ -1,14 +1,19 @@
-import { parsingOptions } from '../../dsig/context';
-import type { ReferenceOptions, SignOptions } from '../../dsig/sign/options';
-import { prepare } from '../../dsig/sign/prepare';
-import { signPrepared } from '../../dsig/sign/sign';
+import {
+  checkSignOptions,
+  KEY_INFO_HOLDER_OPTIONS,
+  openDraft,
+  type ReferenceOptions,
+  signDocument,
+  SIGNING_OPTIONS,
+  type SignOptions,
+} from '../../dsig/profile-api';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import type { OptionTable } from '../../options';
 import { isNcName, trimSpace } from '../../xml/chars';
-import type { DomNode } from '../../xml/from-dom';
-import type { XmlInput } from '../../xml/parse';
-import { Draft } from '../../xml/splice';
-import { Kind } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import type { DomNode } from '../../xml/dom/from-dom';
+import type { XmlInput } from '../../xml/parser/parse';
+import { Kind } from '../../xml/tree/table';
+import type { Tree } from '../../xml/tree/tree';
 import { withoutDoctype } from '../enveloped';
 import { SAML, SamlElement, SAMLP } from './element';
 import { isResponse, messageType } from './message';
@@ -26,6 +31,14 @@ export interface SignSamlOptions extends Pick<
   /** What to sign in a Response. By default both, or the response alone if it has no Assertion. */
   readonly target?: SamlTarget;
 }
+
+const SIGN_SAML_OPTIONS: OptionTable<SignSamlOptions> = {
+  ...SIGNING_OPTIONS,
+  ...KEY_INFO_HOLDER_OPTIONS,
+  digest: 'guarded',
+  prefix: 'guarded',
+  target: 'guarded',
+};
 
 /** An element to sign, and how to find it again after signatures have come and gone. */
 interface Part {
@@ -48,8 +61,9 @@ export function signSaml(xml: Uint8Array | ArrayBuffer, options: SignSamlOptions
 /** Signs SAML: bytes give bytes, and a string or a DOM gives a string. */
 export function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array>;
 export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise<string | Uint8Array> {
+  checkSignOptions(options, SIGN_SAML_OPTIONS);
   const { signer, digest, prefix, keyInfo, limits, signal, target } = options ?? {};
-  const draft = withoutDoctype(() => Draft.parse(xml, parsingOptions({ limits })), 'SAML');
+  const draft = withoutDoctype(() => openDraft(xml, { limits }), 'SAML');
   const root = new SamlElement(draft.tree);
   const parts = chooseParts(root, target);
   const signsRoot = parts.some(({ element }) => element === root);
@@ -58,13 +72,13 @@ export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise
     throw new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
   }
   let signed = xml;
-  // Worked out first, since the draft is given up with the first signature.
+  // Worked out first, since the draft no longer matches the document after the first signature.
   const steps = parts.map((part) => {
     const id = part.element.token('ID');
     return { id, layout: layoutOf(part, id) };
   });
   for (const [index, { id, layout }] of steps.entries()) {
-    const prepared = await prepare(
+    signed = await signDocument(
       signed,
       { signer, digest, prefix, keyInfo, limits, signal, ...layout },
       async ({ tree }, signature) => {
@@ -73,7 +87,6 @@ export async function signSaml(xml: XmlInput, options: SignSamlOptions): Promise
       },
       index === 0 ? draft : undefined,
     );
-    signed = await signPrepared(prepared, { signer, signal });
   }
   return signed as string | Uint8Array;
 }

@@ -4,20 +4,30 @@ import { DSIG } from '../../algorithms/uris';
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { C14N } from '../../c14n/method';
 import { subtree } from '../../c14n/selection';
-import type { Context } from '../../dsig/context';
-import { type SignedContent, signedContent, type VerifiedSignature } from '../../dsig/result';
-import { nameSignature } from '../../dsig/syntax';
+import {
+  type Context,
+  nameSignature,
+  type SignedContent,
+  signedContent,
+  type VerifiedSignature,
+} from '../../dsig/profile-api';
 import { XmlSealError } from '../../errors';
 import { fromBase64 } from '../../runtime/base64';
 import { asBytes } from '../../runtime/bytes';
-import type { XmlInput } from '../../xml/parse';
-import { openPlain, type ProfileOptions, type Sealed, verifyEnveloped, whyNotEnveloped } from '../enveloped';
+import type { XmlInput } from '../../xml/parser/parse';
+import {
+  parseWithoutDoctype,
+  type ProfileOptions,
+  type VerifiedElement,
+  verifyEnveloped,
+  whyNotEnveloped,
+} from '../enveloped';
 import type { SamlElement } from './element';
 
 /** An element as it was signed, in canonical form. Read anything more from here, never from what you passed in. */
 export type SignedXml = Pick<SignedContent, 'bytes' | 'text' | 'document'>;
 
-/** The algorithm and the trusted key of a signature that holds. */
+/** The algorithm and the trusted key of a signature that verifies. */
 export type SamlSignature = Pick<VerifiedSignature, 'algorithm' | 'key' | 'certificate' | 'chain'>;
 
 export const signedXml = ({ bytes, text, document }: SignedXml): SignedXml => ({ bytes, text, document });
@@ -26,7 +36,7 @@ export const signedXml = ({ bytes, text, document }: SignedXml): SignedXml => ({
 export function signedElement({ tree, row }: SamlElement, { output, parsing }: Context): SignedXml {
   const bytes = canonicalBytes(subtree(tree, row, false), C14N, output);
   const details = { uri: undefined, id: undefined, type: undefined, digest: '', coversDocument: false };
-  return signedXml(signedContent(details, { bytes, coversDocument: false }, parsing));
+  return signedXml(signedContent(details, bytes, parsing));
 }
 
 export function samlSignature({ algorithm, key, certificate, chain }: SamlSignature): SamlSignature {
@@ -37,7 +47,7 @@ export function samlSignature({ algorithm, key, certificate, chain }: SamlSignat
 export function openSaml(input: XmlInput, options: ProfileOptions): Context {
   const encoded = typeof input === 'string' ? (input.includes('<') ? undefined : input) : asBytes(input);
   const decoded = encoded === undefined ? undefined : fromBase64(encoded);
-  return openPlain(decoded ?? input, options, 'SAML');
+  return parseWithoutDoctype(decoded ?? input, options, 'SAML');
 }
 
 export function profileError(cause: string): XmlSealError {
@@ -63,7 +73,7 @@ export async function verifyIfSigned(
   context: Context,
   element: SamlElement,
   options: ProfileOptions,
-): Promise<Sealed | undefined> {
+): Promise<VerifiedElement | undefined> {
   const signature = signatureOf(element);
   if (signature === undefined) return undefined;
   const fault = whyNotEnveloped(context, signature);
@@ -71,8 +81,12 @@ export async function verifyIfSigned(
   return verifyEnveloped(context, signature, options);
 }
 
-export async function verifySigned(context: Context, element: SamlElement, options: ProfileOptions): Promise<Sealed> {
-  const sealed = await verifyIfSigned(context, element, options);
-  if (!sealed) throw unsigned(`${element.label} has no signature of its own`);
-  return sealed;
+export async function verifySigned(
+  context: Context,
+  element: SamlElement,
+  options: ProfileOptions,
+): Promise<VerifiedElement> {
+  const verified = await verifyIfSigned(context, element, options);
+  if (!verified) throw unsigned(`${element.label} has no signature of its own`);
+  return verified;
 }

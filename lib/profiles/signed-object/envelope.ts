@@ -1,13 +1,13 @@
 // Version 1 of the envelope, as schemas/signed-object.xsd describes it. Stored envelopes must open in every later
 // release, so a change to what is read or written here needs a new version number.
 
-import type { Context } from '../../dsig/context';
+import type { Context } from '../../dsig/profile-api';
 import { type ErrorCode, excerpt, XmlSealError } from '../../errors';
 import { parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
 import { element, escapeXml } from '../../xml/escape';
-import { Kind, Row } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
+import { Kind, Row } from '../../xml/tree/table';
+import type { Tree } from '../../xml/tree/tree';
 import { whyNotEnveloped } from '../enveloped';
 
 const NAMESPACE = 'urn:xmlseal:signed-object';
@@ -52,8 +52,8 @@ export function writeEnvelope({ kind, text, contentType, purpose, expires }: Env
 export function findSignature(context: Context): number {
   const { tree } = context;
   const { rest } = readEnvelope(tree);
-  if (tree.watched.length === 0) throw malformed('it has no Signature');
-  if (rest.length > 1 || tree.watched.length > 1 || rest[0] !== tree.watched[0]) {
+  if (tree.signatureElements.length === 0) throw malformed('it has no Signature');
+  if (rest.length > 1 || tree.signatureElements.length > 1 || rest[0] !== tree.signatureElements[0]) {
     throw malformed('its payload must be followed by one Signature and nothing else');
   }
   const fault = whyNotEnveloped(context, rest[0]);
@@ -70,7 +70,7 @@ export function readEnvelope(tree: Tree): Envelope & { rest: number[] } {
   for (let row = tree.contentStart(root), end = tree.after(root); row < end; row = tree.after(row)) {
     if (tree.isText(row) && trimSpace(tree.value(row)) !== '') throw malformed('it has text outside its payload');
   }
-  for (let row: number = Row.Large; row < tree.size; row = tree.next(row)) {
+  for (let row = tree.next(Row.Document); row < tree.size; row = tree.next(row)) {
     if (tree.kind(row) === Kind.Instruction) throw malformed('it has a processing instruction');
   }
   const contentType = tree.attribute(root, 'contentType');

@@ -1,9 +1,10 @@
 // The signed statements about a payload: what the signer may say, and what the verifier demands.
 
-import type { SignOptions } from '../../dsig/sign/options';
+import { KEY_INFO_HOLDER_OPTIONS, SIGNING_OPTIONS, type SignOptions } from '../../dsig/profile-api';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import type { OptionTable } from '../../options';
 import { currentTime, timeOf } from '../../runtime/time';
-import type { ProfileOptions } from '../enveloped';
+import { PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
 import { type Envelope, type Payload, PAYLOADS } from './envelope';
 
 /** Options of `SignedObject.sign`. */
@@ -23,6 +24,20 @@ export interface VerifyObjectOptions extends ProfileOptions {
   /** The purpose that the object must have. By default it must have none. */
   readonly purpose?: string;
 }
+
+export const SIGN_OBJECT_OPTIONS: OptionTable<SignObjectOptions> = {
+  ...SIGNING_OPTIONS,
+  ...KEY_INFO_HOLDER_OPTIONS,
+  contentType: 'guarded',
+  purpose: 'guarded',
+  expires: 'guarded',
+};
+
+export const VERIFY_OBJECT_OPTIONS: OptionTable<VerifyObjectOptions> = {
+  ...PROFILE_OPTIONS,
+  contentType: 'guarded',
+  purpose: 'guarded',
+};
 
 function label(value: unknown, option: string): string | undefined {
   if (value === undefined) return undefined;

@@ -3,15 +3,15 @@
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { C14N } from '../../c14n/method';
 import { subtree } from '../../c14n/selection';
-import { type DocumentOptions, openDocument } from '../../dsig/context';
+import { type DocumentOptions, openDocument } from '../../dsig/profile-api';
 import { XmlSealError } from '../../errors';
 import { resolveLimits } from '../../limits';
 import { fromBase64, toBase64 } from '../../runtime/base64';
 import { asBytes } from '../../runtime/bytes';
 import { utf8Text } from '../../runtime/platform';
-import { type DomNode, isDomNode } from '../../xml/from-dom';
-import { toDom } from '../../xml/to-dom';
-import { openPlain } from '../enveloped';
+import { type DomNode, isDomNode } from '../../xml/dom/from-dom';
+import { toDom } from '../../xml/dom/to-dom';
+import { parseWithoutDoctype } from '../enveloped';
 import { malformed, type Payload } from './envelope';
 import { writeJson } from './json';
 
@@ -38,7 +38,7 @@ function writeElement(node: DomNode, limits: DocumentOptions['limits']): string 
 
 /** A new copy of the value of any payload but a nested one. */
 export async function decodePayload({ kind, text }: Payload, options: DocumentOptions): Promise<unknown> {
-  if (kind === 'xml') return (await toDom(openPlain(text, options, 'An XML payload').tree)).documentElement;
+  if (kind === 'xml') return (await toDom(parseWithoutDoctype(text, options, 'An XML payload').tree)).documentElement;
   if (kind === 'bytes') {
     const bytes = fromBase64(text);
     if (!bytes) throw malformed('its Bytes are not base64');

@@ -1,17 +1,21 @@
-import { readSignatureMethod } from '../../dsig/methods';
-import type { VerifiedSignature } from '../../dsig/result';
-import { sign } from '../../dsig/sign/sign';
-import { readSignature, readSignatureValue } from '../../dsig/syntax';
+import { checkSignOptions, outlineSignature, signDocument, type VerifiedSignature } from '../../dsig/profile-api';
 import type { Signer } from '../../engine/signer';
-import { invalidArgument, XmlSealError } from '../../errors';
-import { limitError, type Limits, resolveLimits } from '../../limits';
+import { invalidArgument, wordingOf, words, XmlSealError } from '../../errors';
+import { LIMIT_OPTIONS, limitError, type Limits, resolveLimits } from '../../limits';
+import { checkOptionNames } from '../../options';
 import { utf8Text } from '../../runtime/platform';
-import type { XmlInput } from '../../xml/parse';
-import { Field } from '../../xml/table';
-import type { Tree } from '../../xml/tree';
-import { openPlain, verifyEnveloped } from '../enveloped';
+import type { XmlInput } from '../../xml/parser/parse';
+import type { Tree } from '../../xml/tree/tree';
+import { parseWithoutDoctype, verifyEnveloped } from '../enveloped';
 import { findSignature, type Payload, type PayloadKind, readEnvelope, writeEnvelope } from './envelope';
-import { checkExpectations, describePayload, type SignObjectOptions, type VerifyObjectOptions } from './expectations';
+import {
+  checkExpectations,
+  describePayload,
+  SIGN_OBJECT_OPTIONS,
+  type SignObjectOptions,
+  VERIFY_OBJECT_OPTIONS,
+  type VerifyObjectOptions,
+} from './expectations';
 import { decodePayload, encodePayload } from './payload';
 
 /** Who signed a SignedObject, and what they said about it. */
@@ -48,12 +52,11 @@ export class SignedObject {
   readonly #signature: Uint8Array;
 
   private constructor(xml: XmlInput, limits: Partial<Limits> | undefined) {
-    const context = openPlain(xml, { limits }, KIND);
-    const { tree, parsing } = context;
-    const syntax = readSignature(tree, findSignature(context), parsing.limits);
-    this.algorithm = readSignatureMethod(tree, syntax.signatureMethod).algorithm.name;
-    this.#signature = readSignatureValue(tree, syntax);
-    this.#xml = typeof xml === 'string' ? xml : rootText(tree);
+    const context = parseWithoutDoctype(xml, { limits }, KIND);
+    const outline = outlineSignature(context, findSignature(context));
+    this.algorithm = outline.algorithm().name;
+    this.#signature = outline.value();
+    this.#xml = typeof xml === 'string' ? xml : rootText(context.tree);
     Object.freeze(this);
   }
 
@@ -63,6 +66,7 @@ export class SignedObject {
     if (typeof signer?.sign !== 'function') {
       throw invalidArgument('The second argument must be a signer, such as await createSigner(privateKey).');
     }
+    checkSignOptions({ ...options, signer }, SIGN_OBJECT_OPTIONS);
     const { keyInfo, limits, signal } = options;
     // XML §2.11: these line ends are all the same, and .NET cannot digest an escaped carriage return.
     const payload: Payload =
@@ -70,11 +74,12 @@ export class SignedObject {
         ? { kind: 'signed-object', text: value.#xml.replace(/\r\n?/g, '\n') }
         : encodePayload(value, options);
     const envelope = writeEnvelope(describePayload(payload, options));
-    return new SignedObject(await sign(envelope, { signer, keyInfo, limits, signal }), limits);
+    return new SignedObject(await signDocument(envelope, { signer, keyInfo, limits, signal }), limits);
   }
 
   /** Reads an envelope and checks its shape. It verifies nothing, and decodes no payload. */
   static parse(xml: XmlInput, options?: { readonly limits?: Partial<Limits> }): SignedObject {
+    checkOptionNames(options, LIMIT_OPTIONS);
     return new SignedObject(xml, options?.limits);
   }
 
@@ -83,7 +88,7 @@ export class SignedObject {
     return new Uint8Array(this.#signature);
   }
 
-  /** Checks the signature, content type, purpose and expiry. It throws an XmlSealError unless all hold. */
+  /** Checks the signature, content type, purpose and expiry. It throws an XmlSealError unless all are right. */
   async verify(options: VerifyObjectOptions): Promise<VerifiedObject> {
     return (await open(this.#xml, options)).verified;
   }
@@ -131,8 +136,8 @@ export class SignedObject {
 }
 
 /** Without the XML declaration, whose encoding no longer applies. */
-function rootText({ bytes, table, root }: Tree): string {
-  return utf8Text(bytes, table[root + Field.Start], table[root + Field.CloseEnd]);
+function rootText(tree: Tree): string {
+  return utf8Text(tree.bytes, tree.start(tree.root), tree.end(tree.root));
 }
 
 async function open(
@@ -140,7 +145,8 @@ async function open(
   options: VerifyObjectOptions,
 ): Promise<{ payload: Payload; verified: VerifiedObject }> {
   options ??= {};
-  const context = openPlain(xml, options, KIND);
+  checkOptionNames(options, VERIFY_OBJECT_OPTIONS);
+  const context = parseWithoutDoctype(xml, options, KIND);
   const { tree, signature } = await verifyEnveloped(context, findSignature(context), options);
   const envelope = readEnvelope(tree);
   checkExpectations(envelope, options);
@@ -153,7 +159,9 @@ const inLayer =
   (index: number) =>
   (cause: unknown): never => {
     if (!(cause instanceof XmlSealError)) throw cause;
-    throw new XmlSealError(cause.code, `Layer ${index + 1}, counted from the outside: ${cause.message}`, { cause });
+    throw new XmlSealError(cause.code, words`Layer ${index + 1}, counted from the outside: ${wordingOf(cause)}`, {
+      cause,
+    });
   };
 
 function wrongLength(seen: number, expected: number): XmlSealError {

@@ -1,7 +1,9 @@
 // Puts our algorithms and signers into a SignedXml of xml-crypto, whose parser and canonicalizer go on doing the rest.
 
 import { DIGESTS } from '../../algorithms/digests';
+import { contextOf } from '../../algorithms/parameters';
 import { RSA_PSS_URI, SIGNATURE_ALGORITHMS } from '../../algorithms/signatures';
+import { checkSigner, methodOf } from '../../engine/custom-signer';
 import type { Signer } from '../../engine/signer';
 import { invalidArgument, XmlSealError } from '../../errors';
 import { nodeProvider } from '../../providers/node/provider';
@@ -52,11 +54,11 @@ export function addAlgorithms<T extends SignedXmlLike>(signedXml: T, options: Ad
  * ```
  */
 export function useSigner<T extends SignedXmlLike>(signedXml: T, signer: Signer): T {
-  if (typeof signer?.sign !== 'function' || !signer.method)
-    throw invalidArgument('useSigner needs a signer: pass await createSigner(privateKey).');
-  const { uri, name, eddsa, keyType } = signer.method;
+  checkSigner(signer, 'useSigner');
+  const method = methodOf(signer);
+  const { uri, name, keyType } = method;
   checkSignedXml(signedXml, keyType === 'hmac');
-  if (uri === undefined || uri === RSA_PSS_URI || eddsa?.context.length) {
+  if (uri === undefined || uri === RSA_PSS_URI || contextOf(method)) {
     throw new XmlSealError(
       'ERR_ALGORITHM_UNSUPPORTED',
       `xml-crypto can only write a method that is a plain URI, and this ${name} has ${uri ? 'parameters' : 'none'}. ` +

@@ -4,8 +4,8 @@ import { createPrivateKey, createPublicKey, hash, type KeyLike } from 'node:cryp
 import { types } from 'node:util';
 import type { Digest } from '../../algorithms/digests';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
-import { Policy } from '../../dsig/policy';
 import { atFullWidth } from '../../engine/check';
+import { completeSigner, methodOf } from '../../engine/custom-signer';
 import { providerFor } from '../../engine/registry';
 import type { Signer } from '../../engine/signer';
 import { checkKeyFits } from '../../engine/signing';
@@ -16,6 +16,7 @@ import { heldKey } from '../../providers/held-key';
 import { nodeProvider, signInPlace } from '../../providers/node/provider';
 import { fromBase64, toBase64 } from '../../runtime/base64';
 import { utf8Bytes } from '../../runtime/platform';
+import { Policy } from '../../trust/algorithm-policy';
 
 type Callback<T> = (error: Error | null, result?: T) => void;
 
@@ -62,9 +63,9 @@ export function signaturePlugin(algorithm: SignatureAlgorithm, allowLegacy: bool
 export function signerPlugin(signer: Signer): new () => SignaturePlugin {
   const held = heldKey(signer);
   const localKey = held?.provider === nodeProvider ? held.key : undefined;
-  return class extends signaturePlugin(signer.method, false) {
+  return class extends signaturePlugin(methodOf(signer), false) {
     async getSignatureAsync(signedInfo: string): Promise<string> {
-      return toBase64(await signer.sign(utf8Bytes(signedInfo)));
+      return toBase64(await (await completeSigner(signer)).sign(utf8Bytes(signedInfo)));
     }
 
     override getSignature(signedInfo: string, _key: KeyLike, callback?: Callback<string>): string | undefined {

@@ -6,8 +6,8 @@ import { Asn1 } from '../../keys/asn1';
 import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
-import type { RandomSource } from '../provider';
 import { NOBLE_HASHES } from '../../runtime/noble-hashes';
+import type { RandomSource } from '../provider';
 
 const CURVES = {
   'P-256': async () => (await import('@noble/curves/nist.js')).p256,

@@ -1,8 +1,10 @@
 // What is public about a key object: its kind, its size, and its public half as a SubjectPublicKeyInfo.
 
 import { type Curve, CURVES } from '../../algorithms/curves';
+import { KEY_TYPES, rawKeyType } from '../../algorithms/key-types';
 import { Asn1 } from '../../keys/asn1';
-import { dsaSpki, ecSpki, edwardsSpki, KeyOid, rsaSpki } from '../../keys/formats/spki';
+import { dsaSpki, ecSpki, rawSpki, rsaSpki } from '../../keys/formats/spki';
+import { rawKeyFacts } from '../../keys/key';
 import { bitLength, stripLeadingZeros } from '../../runtime/bytes';
 import { quietly } from '../../runtime/quietly';
 import { Attribute } from './constants';
@@ -35,9 +37,10 @@ export type SecretKeyType = keyof typeof SECRET_KEY_TYPES;
 /** DES keys have no CKA_VALUE_LEN. */
 const FIXED_BYTES: Partial<Record<number, number>> = { 0x13: 8, 0x14: 16, 0x15: 24 };
 
+/** Beside its OID and its own name, what modules call each Edwards curve. */
 const EDWARDS_CURVES = [
-  { keyType: 'ed25519', bits: 256, oid: KeyOid.ed25519, names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
-  { keyType: 'ed448', bits: 456, oid: KeyOid.ed448, names: ['edwards448'] },
+  { keyType: 'ed25519', names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
+  { keyType: 'ed448', names: ['edwards448'] },
 ] as const;
 
 const OTHER: KeyFacts = { keyType: 'other', bits: 0 };
@@ -82,10 +85,12 @@ function readEc(object: TokenObject): KeyFacts {
 
 function readEdwards(object: TokenObject): KeyFacts {
   const name = curveName(object).toLowerCase();
-  const curve = EDWARDS_CURVES.find((row) => [row.keyType, row.oid, ...row.names].some((one) => one === name));
-  if (!curve) return OTHER;
-  const point = pointOf(object, [curve.bits / 8]);
-  return { keyType: curve.keyType, bits: curve.bits, spki: point && edwardsSpki(curve.keyType, point) };
+  const type = rawKeyType(name)?.type;
+  const keyType = EDWARDS_CURVES.find((row) => row.keyType === type || row.names.some((one) => one === name))?.keyType;
+  if (!keyType) return OTHER;
+  const { bits } = rawKeyFacts(KEY_TYPES[keyType]);
+  const point = pointOf(object, [bits / 8]);
+  return { keyType, bits, spki: point && rawSpki(keyType, point) };
 }
 
 /** By CKK_ number. */

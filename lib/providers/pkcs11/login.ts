@@ -2,7 +2,7 @@
 // callers cannot both try one PIN.
 
 import { createHmac, randomBytes } from 'node:crypto';
-import { invalidArgument, XmlSealError } from '../../errors';
+import { invalidArgument, option, words, XmlSealError } from '../../errors';
 import { TokenFlag, User } from './constants';
 import { isLoggedIn, type Session } from './module';
 import { hasCode, tokenError } from './return-codes';
@@ -107,7 +107,7 @@ export class Login {
   pinRequired(): XmlSealError {
     return new XmlSealError(
       'ERR_PIN_REQUIRED',
-      `${this.slot.title} needs its PIN. Pass pin, or pin-source in the URI.`,
+      words`${this.slot.title} needs its PIN. Pass ${option('pin')}, or pin-source in the URI.`,
     );
   }
 
@@ -141,7 +141,7 @@ export class Login {
     if (flags & TokenFlag.PinFinalTry && !this.#allowFinalTry) {
       throw new XmlSealError(
         'ERR_PIN_FINAL_TRY',
-        `${title} will lock after one more wrong PIN, so none was tried. If you are sure of it, pass allowFinalTry.`,
+        words`${title} will lock after one more wrong PIN, so none was tried. If you are sure of it, pass ${option('allowFinalTry')}.`,
       );
     }
   }

@@ -3,6 +3,7 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { invalidArgument, XmlSealError } from '../../errors';
+import { checkOptionNames, type OptionTable } from '../../options';
 import { asBytes, equalBytes } from '../../runtime/bytes';
 import { OBJECT_CLASSES } from './constants';
 import type { LoginOptions } from './login';
@@ -15,6 +16,14 @@ export interface TokenOptions extends TokenSelector, LoginOptions {
 }
 
 export type Request<Options> = Omit<Options & TokenOptions & ObjectSelector & Uri, 'id'> & { readonly id?: Uint8Array };
+
+/** Ignoring a selector could find another token or key. */
+const SELECTORS = [...TEXT_FIELDS, 'slotId', 'id', 'type'];
+const REQUEST_OPTIONS: OptionTable<object> = {
+  ...Object.fromEntries([...SELECTORS, 'certificate', 'algorithm', 'parameters'].map((name) => [name, 'guarded'])),
+  // That of verify.
+  algorithms: 'open',
+};
 
 function idBytes(id: unknown): Uint8Array | undefined {
   if (id === undefined) return undefined;
@@ -57,6 +66,7 @@ export function readRequest<Options extends object>(target: string | Options, op
     if (!agrees) throw invalidArgument(`${name} is given twice, with different values. Give it once.`);
   }
   const fields = { ...first, ...second };
+  checkOptionNames(fields, REQUEST_OPTIONS);
   check(fields);
   return fields as Request<Options>;
 }

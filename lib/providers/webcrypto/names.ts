@@ -1,6 +1,7 @@
 // What WebCrypto calls our algorithms and keys.
 
-import { isEdDsa, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../../algorithms/signatures';
+import { KEY_TYPES, type KeyType } from '../../algorithms/key-types';
+import { SIGNATURE_ALGORITHMS, type SignatureAlgorithm, signsMessage } from '../../algorithms/signatures';
 import type { Key } from '../../keys/key';
 
 /** One object that serves as the algorithm of importKey, sign and verify. */
@@ -11,7 +12,8 @@ export interface WebAlgorithm {
   readonly saltLength?: number;
 }
 
-const NAMES = { rsa: 'RSASSA-PKCS1-v1_5', dsa: '', ec: 'ECDSA', ed25519: 'Ed25519', ed448: 'Ed448', hmac: 'HMAC' };
+/** The others go by the title of their key type. */
+const NAMES: Partial<Record<KeyType, string>> = { rsa: 'RSASSA-PKCS1-v1_5', ec: 'ECDSA' };
 
 /** What the WebCrypto standard has, and what @peculiar/webcrypto adds. */
 const STANDARD = /^(SHA-(1|256|384|512)|P-(256|384|521)|Ed25519)$/;
@@ -20,7 +22,7 @@ const EXTRA = /^(SHA3-(256|384|512)|K-256|brainpoolP\d+[rt]1)$/;
 export function webAlgorithm({ keyType, digest, pss }: SignatureAlgorithm, key?: Key): WebAlgorithm {
   const curve = key?.curve?.name;
   return {
-    name: pss ? 'RSA-PSS' : NAMES[keyType],
+    name: pss ? 'RSA-PSS' : (NAMES[keyType] ?? KEY_TYPES[keyType].title),
     ...(digest && { hash: digest.jcaName }),
     ...(curve && { namedCurve: curve === 'secp256k1' ? 'K-256' : curve }),
     ...(pss && { saltLength: pss.saltLength }),
@@ -31,7 +33,7 @@ export function webAlgorithm({ keyType, digest, pss }: SignatureAlgorithm, key?:
 export function hasWebAlgorithm(algorithm: SignatureAlgorithm, key: Key | undefined, extended: boolean): boolean {
   const { keyType, digest, pss, eddsa } = algorithm;
   const { name, hash, namedCurve } = webAlgorithm(algorithm, key);
-  if (isEdDsa(algorithm)) return !eddsa && STANDARD.test(name);
+  if (signsMessage(algorithm)) return !eddsa && STANDARD.test(name);
   if (keyType === 'dsa' || hash === undefined || (pss && pss.mgfDigest !== digest)) return false;
   const has = (part: string): boolean => STANDARD.test(part) || (extended && keyType !== 'hmac' && EXTRA.test(part));
   return has(hash) && (namedCurve === undefined || has(namedCurve));

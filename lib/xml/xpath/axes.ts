@@ -1,4 +1,4 @@
-import { Kind, Row } from '../table';
+import { Kind, Row } from '../tree/table';
 import type { Model } from './model';
 
 export interface Axis {

@@ -2,13 +2,24 @@
 // package's own evaluator gives namespace nodes no identity, builds node-sets in quadratic time and cannot be stopped.
 
 import { excerpt } from '../../errors';
-import { XML_NAMESPACE } from '../namespaces';
-import { Kind, Row } from '../table';
+import { XML_NAMESPACE } from '../tree/namespaces';
+import { Kind, Row } from '../tree/table';
 import { AXES } from './axes';
 import { FUNCTIONS } from './functions';
 import type { Model } from './model';
-import { areEqual, compare, type Context, type Evaluator, inDocumentOrder } from './values';
-import { toBoolean, toNodes, toNumber, type Value, XPathError } from './values';
+import {
+  areEqual,
+  compare,
+  type Context,
+  type Evaluator,
+  inDocumentOrder,
+  toBoolean,
+  toNodes,
+  toNumber,
+  UnboundPrefixError,
+  type Value,
+  XPathError,
+} from './values';
 
 /** The parts of the package's syntax tree, which it publishes no types for. */
 interface Syntax {
@@ -189,7 +200,8 @@ class Compiler {
     }
     if (type === types.NAMETESTANY) return (model, node) => model.kind(node) === principal;
     const uri = !prefix ? '' : prefix === 'xml' ? XML_NAMESPACE : this.namespaces.get(prefix);
-    if (uri === undefined) throw new XPathError(`its prefix ${excerpt(prefix ?? '')} is not bound to a namespace`);
+    if (uri === undefined)
+      throw new UnboundPrefixError(`its prefix ${excerpt(prefix ?? '')} is not bound to a namespace`);
     return (model, node) =>
       model.kind(node) === principal &&
       model.uri(node) === uri &&

@@ -1,8 +1,8 @@
 // XPath 1.0 §4, and XMLDSig's here().
 
 import { splitSpace } from '../chars';
-import { XML_NAMESPACE } from '../namespaces';
-import { Kind } from '../table';
+import { XML_NAMESPACE } from '../tree/namespaces';
+import { Kind } from '../tree/table';
 import type { Model } from './model';
 import { type Context, inDocumentOrder, toBoolean, toNodes, toNumber, toText, type Value, XPathError } from './values';
 

@@ -4,10 +4,10 @@
 // plus a fraction that holds its binding. A text node is the first of its rows.
 
 import type { Budget } from '../../limits';
-import type { Ids } from '../ids';
-import { Bound } from '../namespaces';
-import { Kind, Row } from '../table';
-import type { Tree } from '../tree';
+import type { Ids } from '../tree/ids';
+import { Bound } from '../tree/namespaces';
+import { Kind, Row } from '../tree/table';
+import type { Tree } from '../tree/tree';
 
 const BINDINGS = 2 ** 22;
 

@@ -20,6 +20,8 @@ export type Evaluator = (context: Context) => Value;
 /** A fault in an expression. The caller knows where the expression came from, and says so. */
 export class XPathError extends Error {}
 
+export class UnboundPrefixError extends XPathError {}
+
 export function toNodes(value: Value): readonly number[] {
   if (typeof value !== 'object') throw new XPathError(`it has a ${typeof value} where nodes are needed`);
   return value;

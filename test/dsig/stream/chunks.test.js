@@ -50,7 +50,7 @@ async function expectSameVerdict(bytes, seed, extra) {
     failure,
   );
   const streamed = await collected(async (write) =>
-    verifyStreamed(await openStreamed(chunked([bytes], seed), new Map(), all), all, undefined, write),
+    verifyStreamed(await openStreamed(chunked([bytes], seed), new Map(), all), all, write),
   ).then(({ result, text }) => ({ details: details(result), text }), failure);
   expect({ seed, ...streamed }).toEqual({ seed, ...inMemory });
   return inMemory;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { explain, verify } from '../../../lib';
 import { openDocument } from '../../../lib/dsig/context';
-import { referenceOctets } from '../../../lib/dsig/dereference';
-import { embeddedKeys } from '../../../lib/dsig/key-info';
-import { readCanonicalization, readSignatureMethod } from '../../../lib/dsig/methods';
-import { readReferences, readSignature } from '../../../lib/dsig/syntax';
+import { referenceOctets } from '../../../lib/dsig/references/dereference';
+import { embeddedKeys } from '../../../lib/keyinfo/read';
+import { readCanonicalization, readSignatureMethod } from '../../../lib/dsig/syntax/methods';
+import { readReferences, readSignature } from '../../../lib/dsig/syntax/signature';
 import { seeded } from '../../support/documents';
 import { choices, mutateStructure } from '../mutate';
 import { SUBJECTS } from '../subjects';
@@ -46,13 +46,13 @@ export const signatureSyntax = {
     const { value: context } = await outcome(() =>
       openDocument(bytes, { limits, resolve: () => '<a Id="a">QQ==</a>' }),
     );
-    for (const element of context?.tree.watched.slice(0, 3) ?? []) {
+    for (const element of context?.tree.signatureElements.slice(0, 3) ?? []) {
       const { tree, parsing } = context;
       await outcome(async () => {
         const syntax = readSignature(tree, element, parsing.limits);
         await outcome(() => readCanonicalization(tree, syntax.canonicalizationMethod));
         await outcome(() => readSignatureMethod(tree, syntax.signatureMethod));
-        await embeddedKeys(tree, syntax.keyInfo, parsing.limits);
+        await embeddedKeys(context, syntax.keyInfo);
         for (const reference of readReferences(tree, syntax, parsing.limits)) {
           await outcome(() => referenceOctets(context, reference));
         }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { canonicalize, sign, verify } from '../../../lib';
 import { resolveLimits } from '../../../lib/limits';
-import { parse } from '../../../lib/xml/parse';
-import { toDom } from '../../../lib/xml/to-dom';
-import { windowsOf } from '../../../lib/xml/window';
+import { parse } from '../../../lib/xml/parser/parse';
+import { toDom } from '../../../lib/xml/dom/to-dom';
+import { windowsOf } from '../../../lib/xml/stream/window';
 import { awkwardDocument } from '../../support/documents';
 import { askLibxml2 } from '../libxml2';
 import { checkStreamed } from '../subjects';

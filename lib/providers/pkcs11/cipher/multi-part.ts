@@ -5,7 +5,7 @@ import { concatBytes } from '../../../runtime/bytes';
 import { holding, slices } from '../binding';
 import type { Session } from '../module';
 import type { Lease } from '../pool';
-import { begin, convert, HEADROOM, type Job, type Setup, endFailure } from './job';
+import { begin, convert, endFailure, HEADROOM, type Job, type Setup } from './job';
 
 const finalOf =
   (direction: Setup['direction']) =>

@@ -1,6 +1,6 @@
 // The ciphers, by the names that Java gives them, with their CKM_ numbers.
 
-import { excerpt, invalidArgument, XmlSealError } from '../../../errors';
+import { excerpt, invalidArgument, option, words, XmlSealError } from '../../../errors';
 import type { SecretKeyType } from '../key-facts';
 
 export type BlockMode = 'ECB' | 'CBC' | 'CTR' | 'GCM' | 'KW' | 'KWP' | 'NONE';
@@ -62,5 +62,8 @@ export function requireTransformation(name: string, allowLegacy: boolean): Trans
     throw new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', `There is no cipher "${excerpt(name)}". Choose from ${names}.`);
   }
   if (found.keyType === 'aes' || allowLegacy) return found;
-  throw new XmlSealError('ERR_LEGACY_ALGORITHM', `${found.name} is refused by default. Use AES, or pass allowLegacy.`);
+  throw new XmlSealError(
+    'ERR_LEGACY_ALGORITHM',
+    words`${found.name} is refused by default. Use AES, or pass ${option('allowLegacy')}.`,
+  );
 }

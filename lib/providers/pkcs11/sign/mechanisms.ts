@@ -1,6 +1,6 @@
 // The CKM_ numbers of signature mechanisms.
 
-import type { KeyType } from '../../../algorithms/signatures';
+import type { KeyType } from '../../../algorithms/key-types';
 import type { HashName } from '../../../runtime/types';
 
 /** For one hash: its own mechanism, its CKG_MGF1_ number, and the mechanisms that hash with it and then sign. */

@@ -1,6 +1,7 @@
 // The ways to do an algorithm on a token, best first: the token hashes and signs; we hash; we hash and pad.
 
-import { PKCS1_OVERHEAD, type SignatureAlgorithm } from '../../../algorithms/signatures';
+import { KEY_TYPES } from '../../../algorithms/key-types';
+import { isEdDsa, PKCS1_OVERHEAD, type SignatureAlgorithm } from '../../../algorithms/signatures';
 import { invalidArgument, XmlSealError } from '../../../errors';
 import { describeKey, type Key } from '../../../keys/key';
 import { concatBytes } from '../../../runtime/bytes';
@@ -58,7 +59,7 @@ function allRoutes(algorithm: SignatureAlgorithm, key: Key): Route[] {
   if (keyType === 'dsa') return [...whole, ...route(CKM.DSA, (hash) => fitToOrder(hash, orderLength))];
   if (keyType === 'ec') return [...whole, ...route(CKM.ECDSA, (hash) => cutToOrder(hash, orderLength))];
   // The binding cannot pass a context, and SoftHSM would ignore the prehash flag and make a plain signature.
-  if (eddsa) return [];
+  if (eddsa || !isEdDsa(algorithm)) return [];
   // PKCS#11 3.0 wants an empty CK_EDDSA_PARAMS for Ed448, which earlier modules do not know.
   return [
     ...route(CKM.EDDSA),
@@ -71,7 +72,7 @@ function rangeOf({ minKeySize: least, maxKeySize: most }: MechanismInfo, { type 
   // Modules count secrets in bytes or in bits. None asks for 64 bits or less.
   if (type === 'hmac') return [least <= 64 ? 8 * least : least, Infinity];
   // Ed25519 is given as 32, 255 or 256.
-  if (type === 'ed25519' || type === 'ed448') return [0, Infinity];
+  if (KEY_TYPES[type].raw) return [0, Infinity];
   // 1,024 bits was PKCS#11 2.20's limit for DSA. SoftHSM still reports it, and signs with longer keys.
   return [least, most === 0 || (type === 'dsa' && most === 1024) ? Infinity : most];
 }

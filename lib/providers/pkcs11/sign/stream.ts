@@ -1,6 +1,7 @@
 // Signing and verifying a long message, which goes to the token in parts if the token does the hashing.
 
 import { setImmediate } from 'node:timers/promises';
+import { signsMessage } from '../../../algorithms/signatures';
 import { checkAborted } from '../../../errors';
 import { concatBytes } from '../../../runtime/bytes';
 import { digestOperation, type Hasher } from '../../digest-operation';
@@ -117,7 +118,7 @@ class MultiPart implements Operation {
 export function beginStream(plan: Plan, signal: AbortSignal | undefined): Operation | undefined {
   const { algorithm, routes, stored } = plan;
   // EdDSA reads its message twice, and the NONE forms take only a digest.
-  if (algorithm.keyType.startsWith('ed') || algorithm.prehashed) return undefined;
+  if (signsMessage(algorithm) || algorithm.prehashed) return undefined;
   const { digest } = algorithm;
   const hash = digest && routes.some(({ fromDigest }) => fromDigest) ? createHasher(digest.name) : undefined;
   // A key that wants its PIN each time allows no other call to the token until it has signed.

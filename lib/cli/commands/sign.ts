@@ -1,0 +1,79 @@
+import { DIGESTS, findDigest } from '../../algorithms/digests';
+import type { SignOptions } from '../../dsig/sign/options';
+import { createSigner, type Signer } from '../../engine/signer';
+import { invalidArgument } from '../../errors';
+import { signInput } from '../../file/sign';
+import { isLegacyKey } from '../../keys/key';
+import { defineCommand, type Values } from '../command';
+import { checkKeysKept, readInput } from '../files';
+import { SIGN_FLAGS, signOptions } from '../flags/sign';
+import { PIN_FLAGS } from '../flags/token';
+import { certificatesFromFiles, signerFromFile } from '../key-file';
+import { checkOutput, OUTPUT_FLAGS, rewriteFiles } from '../rewrite';
+import { printError } from '../terminal';
+
+const SIGNER_FLAGS = {
+  key: { value: 'FILE', short: 'k', help: 'The private key: PEM, DER, JWK, PKCS#12, or a pkcs11: URI' },
+  cert: { value: 'FILE', short: 'c', multiple: true, help: "The key's certificate, and any of its chain" },
+  'hmac-key': { value: 'FILE', help: 'Make an HMAC with this secret instead: every byte of the file' },
+  algorithm: { value: 'NAME', help: 'Such as rsa-pss-sha256 or ecdsa-sha384. By default the one that fits the key' },
+  'passphrase-file': { value: 'FILE', help: "The key's passphrase. Otherwise XMLSEAL_PASSPHRASE, or a prompt" },
+  ...PIN_FLAGS,
+  'allow-legacy': { help: 'Do not warn about SHA-1, MD5, RIPEMD-160 or a short key' },
+} as const;
+
+export const command = defineCommand({
+  usage: 'sign FILE… --key FILE|pkcs11:URI [--cert FILE] [-o OUT | --in-place] [OPTIONS]',
+  about:
+    'Adds a signature and changes no other byte. Signing again with the same key replaces the earlier signature.\n' +
+    'FILE may be - for standard input. "xmlseal keygen" makes a key to try it with.',
+  flags: { ...SIGNER_FLAGS, ...OUTPUT_FLAGS, ...SIGN_FLAGS },
+  examples: [
+    'xmlseal sign order.xml --key key.pem --cert cert.pem -o signed.xml',
+    'xmlseal sign config/*.xml --key release.p12 --in-place',
+    'xmlseal sign data.bin --key key.pem --form detached -o data.sig.xml',
+    "xmlseal sign order.xml --key 'pkcs11:token=ci;object=release?module-path=/usr/lib/softhsm/libsofthsm2.so'",
+  ],
+  async run(values, files) {
+    checkOutput(files, values);
+    await checkKeysKept(values.output, [values.key, values.cert, values['hmac-key']]);
+    const given = signOptions(values);
+    const { signer, close } = await openSigner(values);
+    try {
+      const options = { ...given, signer };
+      if (!values['allow-legacy']) warnOfLegacy(options);
+      return await rewriteFiles(
+        files,
+        values,
+        { done: 'signed', limits: options.limits },
+        (input, file, destination, signal) =>
+          signInput(input, file === '-' ? undefined : file, { ...options, signal }, destination),
+      );
+    } finally {
+      await close?.();
+    }
+  },
+});
+
+async function openSigner(
+  values: Values<typeof SIGNER_FLAGS>,
+): Promise<{ signer: Signer; close?: () => Promise<void> }> {
+  const { key, cert, algorithm, 'hmac-key': secret } = values;
+  if (secret !== undefined && key === undefined) {
+    const name = algorithm ?? 'hmac-sha256';
+    if (!/hmac/i.test(name)) throw invalidArgument('--hmac-key needs an HMAC algorithm, such as hmac-sha256.');
+    return { signer: await createSigner(await readInput(secret), { algorithm: name }) };
+  }
+  if (key === undefined || secret !== undefined) {
+    throw invalidArgument('sign needs one of --key and --hmac-key. "xmlseal keygen" makes a key.');
+  }
+  const options = { algorithm, certificate: await certificatesFromFiles(cert, values['passphrase-file']) };
+  if (!/^pkcs11:/i.test(key)) return { signer: await signerFromFile(key, values['passphrase-file'], options) };
+  const { signerFromToken } = await import('../token-key');
+  return signerFromToken(key, values['pin-file'], { ...options, allowFinalTry: values['allow-final-try'] });
+}
+
+function warnOfLegacy({ signer: { method, publicKey }, digest }: SignOptions): void {
+  if (!method.legacy && !isLegacyKey(publicKey) && !(findDigest(digest ?? '') ?? DIGESTS.sha256).legacy) return;
+  printError('xmlseal: warning: this algorithm or key is weak, and verifying the result needs --allow-legacy.');
+}

@@ -1,0 +1,82 @@
+import type { ReferenceDetails, Verified, VerifiedSignature } from '../../dsig/verify/result';
+import { invalidArgument } from '../../errors';
+import { verifyInput } from '../../file/verify';
+import { checkSomeFiles, type Outcome, runBatch } from '../batch';
+import { defineCommand, wholeNumber } from '../command';
+import { Exit, exitOfVerification } from '../exit';
+import { checkKeysKept, destinationOf, withOpenFile } from '../files';
+import { mappedFiles } from '../flags/document';
+import { VERIFY_FLAGS, verifyOptions } from '../flags/verify';
+
+export const command = defineCommand({
+  usage: 'verify FILE… --key FILE… | --hmac-key FILE | --ca FILE [OPTIONS]',
+  about:
+    'Checks that each file is signed by someone whom you trust, and has not changed since. FILE may be - for\n' +
+    'standard input. Exit 0: all valid. Exit 1: not valid. Exit 2: bad usage or input, a limit, or a key failure.',
+  flags: {
+    ...VERIFY_FLAGS,
+    'min-signers': { value: 'N', help: 'Demand that N different keys have signed the same content' },
+    output: { value: 'FILE', short: 'o', help: 'If valid, write the signed content here; - is standard output' },
+    json: { help: 'Report as JSON' },
+  },
+  examples: [
+    'xmlseal verify signed.xml --key cert.pem',
+    'xmlseal verify config/*.xml --key old.pem --key new.pem --json',
+    'xmlseal verify data.sig.xml --key cert.pem --map data.bin=downloads/data.bin',
+  ],
+  async run(values, files) {
+    checkSomeFiles(files);
+    if (values.output !== undefined && files.length > 1)
+      throw invalidArgument('-o takes the content of one file only.');
+    await checkKeysKept(values.output, [values.key, values.ca, values['hmac-key']]);
+    const least = values['min-signers'];
+    const options = {
+      ...(await verifyOptions(values)),
+      map: Object.fromEntries([...mappedFiles(values)].filter(([, path]) => path !== '-')),
+      minSigners: least === undefined ? undefined : wholeNumber(least, 'min-signers'),
+    };
+    const output = values.output === undefined ? undefined : destinationOf(values.output);
+    return runBatch(files, {
+      done: 'valid',
+      json: values.json,
+      printsDocument: typeof output === 'function',
+      run: (file, reading) =>
+        withOpenFile(file, { ...reading, limits: options.limits }, output, async (input, signal) =>
+          describe(await verifyInput(input, { ...options, ...reading, signal }, output)),
+        ),
+      failure(error) {
+        const exit = exitOfVerification(error);
+        if (exit !== Exit.NotValid) return { exit, label: 'not checked' };
+        return {
+          exit,
+          label: 'NOT VALID',
+          hint: 'To find out why, run "xmlseal explain" with the same file and keys.',
+        };
+      },
+    });
+  },
+});
+
+function describe({ content, signatures }: Verified<ReferenceDetails>): Outcome {
+  const signers = signatures.map(({ algorithm, certificate }) =>
+    certificate ? `${algorithm} by ${certificate.subject}` : algorithm,
+  );
+  const uris = signatures.flatMap(({ references }) => references.map(({ uri }) => uri || 'a selected part'));
+  const coverage = content.coversDocument ? '' : `; covers only ${[...new Set(uris)].join(', ')}`;
+  return {
+    line: `valid (${signers.join('; ')}${coverage})`,
+    details: { signatures: signatures.map(signatureDetails) },
+  };
+}
+
+function signatureDetails({
+  index,
+  algorithm,
+  certificate,
+  references,
+  manifestReferences,
+}: VerifiedSignature<ReferenceDetails>): object {
+  const { subject, issuer, serialNumber, notBefore, notAfter, fingerprint } = certificate ?? {};
+  const shown = certificate && { subject, issuer, serialNumber, notBefore, notAfter, fingerprint };
+  return { index, algorithm, certificate: shown, references, manifestReferences };
+}

@@ -1,0 +1,37 @@
+// The library's messages name its options. These are the flags that set them.
+
+import type { Spelling } from '../../errors';
+
+const FLAGS: Readonly<Partial<Record<string, string>>> = {
+  addId: '--add-id',
+  algorithms: '--algorithm',
+  allowDtd: '--allow-dtd (allowDtd)',
+  allowFinalTry: '--allow-final-try',
+  allowLegacy: '--allow-legacy (allowLegacy)',
+  allowPartial: '--allow-partial (allowPartial)',
+  compatibility: '--dotnet',
+  cosign: '--cosign',
+  hmacKey: '--hmac-key',
+  idAttributes: '--id-attr',
+  keys: '--key',
+  minSigners: '--min-signers',
+  mustCover: '--must-cover',
+  namespaces: '--namespace',
+  now: '--now',
+  original: '--original',
+  pin: 'it in XMLSEAL_PIN or with --pin-file',
+  'placement.position': '--position',
+  'placement.target': '--target',
+  replace: '--replace',
+  resolve: '--map URI=FILE',
+  'trust.ca': '--ca',
+  'trust.crls': '--crl',
+  'trust.intermediates': '--intermediate',
+  'trust.subject': '--subject',
+  verifyManifests: '--verify-manifests',
+};
+
+export const flagFor: Spelling = (option) => {
+  const [name, member] = option.split('.');
+  return name === 'limits' ? `--limit ${member}=N` : FLAGS[option];
+};

@@ -1,0 +1,73 @@
+// All that a profile may use of dsig/. What a profile lacks is added here, for every profile.
+
+import type { SignatureAlgorithm } from '../algorithms/signatures';
+import { Draft } from '../xml/edit/splice';
+import type { XmlInput } from '../xml/parser/parse';
+import { type Context, type DocumentOptions, parsingOptions } from './context';
+import { isSameDocument, parseTarget } from './references/dereference';
+import type { SignOptions } from './sign/options';
+import { prepare, type Supersedes } from './sign/prepare';
+import { signPrepared } from './sign/sign';
+import { readSignatureMethod } from './syntax/methods';
+import { readReferences, readSignature, readSignatureValue, type SignatureSyntax } from './syntax/signature';
+
+export { type Context, type DocumentOptions, openDocument } from './context';
+export { ENVELOPED } from './references/transforms/table';
+export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
+export type { ReferenceOptions, SignOptions } from './sign/options';
+export { nameSignature } from './syntax/signature';
+export { MIN_SIGNERS_MISPLACED } from './verify/options';
+export { type SignedContent, signedContent, type VerifiedSignature } from './verify/result';
+export { verifyDocument } from './verify/verify';
+
+/** A Reference as it is written. */
+export interface ReferenceOutline {
+  readonly uri: string | undefined;
+  /** The element that a URI of the form `""` or `#id` names, if there is one. */
+  readonly target: number | undefined;
+  /** Their Algorithm URIs. */
+  readonly transforms: readonly string[];
+}
+
+/** What a Signature says of itself. Nothing in it is verified, and each function may refuse the part that it reads. */
+export interface SignatureOutline {
+  readonly syntax: SignatureSyntax;
+  references(): ReferenceOutline[];
+  algorithm(): SignatureAlgorithm;
+  value(): Uint8Array;
+}
+
+export function outlineSignature({ tree, ids, parsing }: Context, element: number): SignatureOutline {
+  const syntax = readSignature(tree, element, parsing.limits);
+  const targetOf = (uri: string | undefined): number | undefined => {
+    const target = isSameDocument(uri) ? parseTarget(uri) : undefined;
+    if (!target || target.comments) return undefined;
+    return target.id === undefined ? tree.root : ids.find(target.id);
+  };
+  return {
+    syntax,
+    references: () =>
+      readReferences(tree, syntax, parsing.limits).map(({ uri, transforms }) => ({
+        uri,
+        target: targetOf(uri),
+        transforms: transforms.map((step) => step.uri),
+      })),
+    algorithm: () => readSignatureMethod(tree, syntax.signatureMethod).algorithm,
+    value: () => readSignatureValue(tree, syntax),
+  };
+}
+
+/** Parses a document that a profile will read before it signs it. */
+export function openDraft(xml: XmlInput, options: DocumentOptions): Draft {
+  return Draft.parse(xml, parsingOptions(options));
+}
+
+/** @param draft - `xml`, if {@link openDraft} has parsed it already */
+export async function signDocument(
+  xml: XmlInput,
+  options: SignOptions,
+  supersedes?: Supersedes,
+  draft?: Draft,
+): Promise<string | Uint8Array> {
+  return signPrepared(await prepare(xml, options, supersedes, draft), options);
+}

@@ -1,0 +1,84 @@
+// The rule of coverage: what the signatures must cover, and which reference is the content.
+
+import { excerpt, invalidArgument, option, type Wording, words, XmlSealError } from '../../errors';
+import type { Context } from '../context';
+import type { Coverage } from '../references/coverage';
+import { selectElements } from '../selector';
+import type { VerifyOptions } from './options';
+
+/** The options that say what must be signed. By default that is the root element, whole. */
+type CoverageOptions = Pick<VerifyOptions, 'mustCover' | 'allowPartial'>;
+
+/** What the rule needs to know of a reference. */
+interface Covering {
+  readonly syntax: { readonly uri: string | undefined };
+  readonly covers: Coverage;
+}
+
+interface CoveringSignature<Reference> {
+  readonly index: number;
+  readonly references: readonly Reference[];
+  readonly manifestReferences?: readonly Reference[];
+}
+
+/** The selectors of `mustCover`: none if it is left out. */
+export function mustCoverSelectors({ mustCover }: CoverageOptions): readonly string[] {
+  if (mustCover === undefined) return [];
+  const selectors = [mustCover].flat();
+  if (selectors.length > 0 && selectors.every((selector) => typeof selector === 'string')) return selectors;
+  throw invalidArgument(words`${option('mustCover')} must be "#id" or an XPath expression, or a list of one or more.`);
+}
+
+const notCovered = (message: Wording): XmlSealError => new XmlSealError('ERR_PARTIAL_COVERAGE', message);
+
+function describeCovered(references: readonly Covering[]): string {
+  const names = [...new Set(references.map(({ syntax }) => syntax.uri))].map((uri) =>
+    uri === undefined ? 'data with no URI' : excerpt(uri) || 'a part selected by transforms',
+  );
+  return names.slice(0, 5).join(', ') + (names.length > 5 ? ` and ${names.length - 5} more` : '');
+}
+
+/** The reference that covers what a selector names. One of that element alone comes before one of an ancestor. */
+async function referenceCovering<Reference extends Covering>(
+  context: Context,
+  references: readonly Reference[],
+  selector: string,
+): Promise<Reference> {
+  const { tree } = context;
+  const subject = words`"${excerpt(selector)}" in ${option('mustCover')}`;
+  const elements = await selectElements(context, selector);
+  if (elements.length !== 1) {
+    const found = elements.length === 0 ? 'no element' : `${elements.length} elements`;
+    throw notCovered(
+      words`${subject} selects ${found}, and must select exactly one. This is not the document expected.`,
+    );
+  }
+  const [element] = elements;
+  const covering = references.filter(({ covers }) => covers(element));
+  const reference =
+    covering.find(({ covers }) => element === tree.root || !covers(tree.parent(element))) ?? covering[0];
+  if (reference) return reference;
+  const where = `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`;
+  const covered = describeCovered(references);
+  throw notCovered(words`${subject} selects ${where}, which is not signed whole: the signature covers ${covered}.`);
+}
+
+/** Refuses a document of which too little is signed, and returns the reference that is its content. */
+export async function enforceCoverage<Reference extends Covering>(
+  context: Context,
+  signatures: readonly CoveringSignature<Reference>[],
+  options: CoverageOptions,
+): Promise<Reference> {
+  const { tree } = context;
+  const references = signatures.flatMap((one) => one.references.concat(one.manifestReferences ?? []));
+  const required = [];
+  for (const selector of mustCoverSelectors(options))
+    required.push(await referenceCovering(context, references, selector));
+  const content = required[0] ?? references.find(({ covers }) => covers(tree.root));
+  if (content) return content;
+  const rootIsSignature = tree.signatureElements[signatures[0].index] === tree.root;
+  if (rootIsSignature || options.allowPartial === true) return references[0];
+  const cause = `The signature covers only ${describeCovered(references)}, not the whole root element <${excerpt(tree.name(tree.root))}>.`;
+  const advice = words`pass ${option('allowPartial')} and read only the returned content or, more safely, name the element in ${option('mustCover')}`;
+  throw notCovered(words`${cause} If that is expected, ${advice}.`);
+}

@@ -1,0 +1,79 @@
+// The one function that says "valid".
+
+import { invalidArgument, isVerdict, option, words, type XmlSealError } from '../../errors';
+import { Policy } from '../../trust/algorithm-policy';
+import { TrustedKeys } from '../../trust/trusted-keys';
+import type { Context } from '../context';
+import { chooseSignatures } from './choose';
+import { enforceCoverage, mustCoverSelectors } from './coverage';
+import type { VerdictOptions } from './options';
+import { type CheckedReference, type CheckedSignature, checkReferences } from './references';
+import { authenticate } from './signed-info';
+import type { Supplier } from './supplier';
+
+/** What a valid document comes to. */
+export interface Verdict {
+  readonly content: CheckedReference;
+  readonly signatures: readonly CheckedSignature[];
+}
+
+/**
+ * Applies the rules of verification in their order, and throws unless the document is valid. Each step ends for all
+ * signatures before the next begins, so no transform runs and no resolver is called before every SignedInfo is judged.
+ *
+ * @param elements - the Signatures to check, for a profile that chooses them itself
+ */
+export async function reachVerdict(
+  context: Context,
+  options: VerdictOptions,
+  supplier: Supplier,
+  elements?: readonly number[],
+): Promise<Verdict> {
+  const { minSigners } = options;
+  if (minSigners !== undefined && !(Number.isInteger(minSigners) && minSigners >= 1)) {
+    throw invalidArgument(words`${option('minSigners')} must be a whole number from 1.`);
+  }
+  mustCoverSelectors(options);
+  const policy = new Policy(options);
+  const keys = await TrustedKeys.load(options);
+  const terms = { context, supplier, variants: supplier.variants(context), keys, policy };
+  const failures = minSigners === undefined ? undefined : [];
+
+  const chosen = elements ?? (await chooseSignatures(context, options.signature));
+  const authenticated = await survivors(chosen, failures, (element) => authenticate(terms, element));
+  await supplier.prepare?.(authenticated.map(({ syntax }) => syntax));
+  const signatures = await survivors(authenticated, failures, (signature) =>
+    checkReferences(terms, signature, Boolean(options.verifyManifests)),
+  );
+  if (minSigners === undefined) return { content: await enforceCoverage(context, signatures, options), signatures };
+
+  const votes = await survivors(signatures, failures, async (signature) => ({
+    signature,
+    content: await enforceCoverage(context, [signature], options),
+  }));
+  const { countSigners } = await import('./signers');
+  const agreed = await countSigners(votes, minSigners, failures ?? []);
+  return { content: agreed[0].content, signatures: agreed.map(({ signature }) => signature) };
+}
+
+/**
+ * Takes one step for each signature.
+ *
+ * @param failures - under k of n, collects the refusals of signatures that then drop out. Without it, one is final.
+ */
+async function survivors<T, Result>(
+  signatures: readonly T[],
+  failures: XmlSealError[] | undefined,
+  step: (signature: T) => Promise<Result>,
+): Promise<Result[]> {
+  const results = [];
+  for (const signature of signatures) {
+    try {
+      results.push(await step(signature));
+    } catch (error) {
+      if (!failures || !isVerdict(error)) throw error;
+      failures.push(error);
+    }
+  }
+  return results;
+}

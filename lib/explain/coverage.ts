@@ -1,0 +1,65 @@
+// What references select and what they leave out, in words.
+
+import { DSIG } from '../algorithms/uris';
+import { forEachRow, NodeFilter, type Selection } from '../c14n/selection';
+import { excerpt } from '../errors';
+import { trimSpace } from '../xml/chars';
+import { Kind, Row } from '../xml/tree/table';
+import type { Tree } from '../xml/tree/tree';
+
+const MOST_PATHS = 20;
+
+/** An XPath-like path with the document's own prefixes. A step has a number where siblings share its name. */
+function pathOf(tree: Tree, element: number): string {
+  const steps = [];
+  for (let node = element; node !== Row.Document; node = tree.parent(node)) {
+    const name = tree.name(node);
+    const namesakes = tree.children(tree.parent(node)).filter((sibling) => tree.name(sibling) === name);
+    steps.push(`/${excerpt(name, 80)}${namesakes.length > 1 ? `[${namesakes.indexOf(node) + 1}]` : ''}`);
+  }
+  return steps.reverse().join('');
+}
+
+export function describeSelection({ tree, root, omit, filter }: Selection): string {
+  const whole = root === Row.Document ? 'the whole document' : `<${excerpt(tree.name(root))}>`;
+  const within = omit.filter((element) => tree.contains(root, element)).length;
+  const less = within === 0 ? '' : within === 1 ? ', less one Signature' : `, less ${within} Signatures`;
+  return `${filter ? 'the nodes that its transforms keep of ' : ''}${whole}${less}`;
+}
+
+/** The paths of the outermost nodes of `tree` that are in none of the selections. */
+export function unsignedPaths(tree: Tree, signature: number, selections: readonly Selection[]): string[] {
+  const covered = new NodeFilter(tree);
+  for (const selection of selections) {
+    forEachRow(selection, (row) => {
+      if (selection.filter?.has(row) !== false) covered.add(row, tree.next(row));
+    });
+  }
+  for (const part of tree.children(signature)) {
+    const isValue = tree.is(part, DSIG, 'SignedInfo') || tree.is(part, DSIG, 'SignatureValue');
+    if (isValue) covered.add(part, tree.after(part));
+  }
+  const paths = new Set<string>();
+  let owner = tree.root;
+  // Without this, the many texts of one element would each have its path worked out.
+  const named = new Set<number>();
+  for (let row = tree.root, end = tree.after(row); row < end && paths.size <= MOST_PATHS;) {
+    const kind = tree.kind(row);
+    const isCovered = covered.has(row);
+    let next = tree.next(row);
+    if (kind === Kind.Element) {
+      owner = row;
+      const isHollow = covered.hasAny(row, tree.after(row));
+      if (!isHollow) next = tree.after(row);
+      if (!isCovered && row !== signature) paths.add(pathOf(tree, row) + (isHollow ? ' (but for parts within)' : ''));
+      if (!isCovered) named.add(row);
+    } else if (!isCovered && kind === Kind.Attribute && !named.has(owner)) {
+      paths.add(`${pathOf(tree, owner)}/@${excerpt(tree.name(row), 80)}`);
+    } else if (!isCovered && tree.isText(row) && !named.has(tree.parent(row)) && trimSpace(tree.value(row)) !== '') {
+      paths.add(`${pathOf(tree, tree.parent(row))}/text()`);
+      named.add(tree.parent(row));
+    }
+    row = next;
+  }
+  return paths.size > MOST_PATHS ? [...[...paths].slice(0, MOST_PATHS), '…'] : [...paths];
+}

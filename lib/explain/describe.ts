@@ -1,0 +1,68 @@
+// An examination as the caller sees it.
+
+import type { Spelling } from '../errors';
+import { describeKey } from '../keys/key';
+import { unsignedPaths } from './coverage';
+import { canonicalizationName, type Examination, type ExaminedSignedInfo, type Inquiry } from './examine';
+import { firstDifference } from './original';
+import { noteOf } from './refusals';
+import type { CertificateReport, PartReport, SignatureReport } from './report';
+import type { Mismatch } from './search';
+
+function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateReport | undefined {
+  const certificate = keyMatch?.certificate ?? value.embedded.find((key) => key.certificate)?.certificate;
+  if (!certificate) return undefined;
+  const { subject, issuer, serialNumber, notBefore, notAfter, fingerprint, publicKey } = certificate;
+  const isSupplied = value.supplied.some((given) => given.certificate?.fingerprint === fingerprint);
+  return {
+    subject,
+    issuer,
+    serialNumber,
+    notBefore: notBefore.toJSON() ?? '',
+    notAfter: notAfter.toJSON() ?? '',
+    fingerprint,
+    key: describeKey(publicKey),
+    source: isSupplied ? 'supplied' : 'embedded',
+  };
+}
+
+function statusOf({ signedInfo, refusals }: Examination, spell: Spelling | undefined): PartReport {
+  if (!signedInfo) return { status: 'unchecked', note: noteOf(refusals[0], spell) };
+  const { keyMatch, value } = signedInfo;
+  const isMatch = keyMatch !== undefined && !keyMatch.isDer;
+  if (isMatch && keyMatch.isTrusted) return { status: 'match' };
+  const wasTried = isMatch ? keyMatch.distrust !== undefined : value.canBeChecked || value.supplied.length > 0;
+  const note = isMatch ? 'It matches the key in KeyInfo, which proves nothing.' : 'There is no key to check it with.';
+  return { status: wasTried ? 'mismatch' : 'unchecked', note: isMatch || !wasTried ? note : undefined };
+}
+
+/** @param originals - what the caller says the signer had, by part */
+export function describeSignature(
+  { context, spell }: Inquiry,
+  examination: Examination,
+  originals: ReadonlyMap<Mismatch, Uint8Array>,
+  withBytes: boolean,
+): SignatureReport {
+  const { tree } = context;
+  const { element, index, syntax, signedInfo, references } = examination;
+  const extras = (part: Mismatch | undefined): Partial<PartReport> => {
+    const original = part && originals.get(part);
+    return {
+      unverifiedBytes: withBytes ? part?.digestInput.bytes : undefined,
+      difference: original && firstDifference(original, part.digestInput.bytes),
+    };
+  };
+  const selections = references.flatMap(({ selection }) => selection ?? []);
+  return {
+    index,
+    line: tree.line(element),
+    algorithm:
+      signedInfo?.value.signatureInput.algorithm.name ??
+      (syntax && tree.attribute(syntax.signatureMethod, 'Algorithm')),
+    canonicalization: syntax && canonicalizationName(context, syntax),
+    certificate: signedInfo && certificateOf(signedInfo),
+    signedInfo: { ...statusOf(examination, spell), ...extras(signedInfo) },
+    references: references.map(({ report, part }) => ({ ...report, ...extras(part) })),
+    unsigned: unsignedPaths(tree, element, selections),
+  };
+}

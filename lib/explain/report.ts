@@ -1,0 +1,121 @@
+// What explain returns. schemas/explain.schema.json describes the same shape as JSON.
+
+import type { ErrorCode } from '../errors';
+
+/** An accident that explain tries to undo. */
+export type Accident =
+  'reformatted' | 'line-endings' | 'wrong-encoding' | 'namespace-context' | 'wrong-c14n' | 'dotnet-quirk';
+
+/** Why a document fails. docs/explain.md describes each. Later releases may add more. */
+export type CauseName =
+  | Accident
+  | 'der-signature'
+  | 'wrong-key'
+  | 'content-changed'
+  | 'policy'
+  | 'no-key'
+  | 'untrusted-certificate'
+  | 'no-signature'
+  | 'malformed'
+  | 'unsupported'
+  | 'unresolved-reference'
+  | 'duplicate-id'
+  | 'transform-failed';
+
+/** One reason for which a document fails. */
+export interface Cause {
+  readonly cause: CauseName;
+  /** What happened and what to do, for people. */
+  readonly message: string;
+  /** Whether undoing it made a digest or the signature match. The document is no more valid for that. */
+  readonly confirmed: boolean;
+  /** The index of the signature that it is about, if it is about one. */
+  readonly signature?: number;
+  /** For a refusal, its error code. */
+  readonly code?: ErrorCode;
+  /** The option that lifts the refusal, such as `allowLegacy`. */
+  readonly option?: string;
+  /** For `wrong-key`: the SHA-256 fingerprints of the certificates, or of the keys that came without one. */
+  readonly fingerprints?: { readonly embedded: readonly string[]; readonly supplied: readonly string[] };
+}
+
+/** Where canonical bytes first differ from those of the `original`. */
+export interface Difference {
+  /** In bytes, from 0. */
+  readonly offset: number;
+  /** In the canonical form, from 1. */
+  readonly line: number;
+  readonly column: number;
+  /** The text that both have before that place, and what each has from there on. All three are cut short. */
+  readonly before: string;
+  readonly expected: string;
+  readonly actual: string;
+}
+
+/** What SignedInfo and a reference have in common. Nothing here is verified content. */
+export interface PartReport {
+  /** For SignedInfo, `match` means under a key that the caller trusts. */
+  readonly status: 'match' | 'mismatch' | 'unchecked';
+  /** Why it is unchecked, or under which key that is not trusted it verifies. */
+  readonly note?: string;
+  /** With the `canonical` option: the bytes that xmlseal hashed, whether or not they match. */
+  readonly unverifiedBytes?: Uint8Array;
+  /** With the `original` option. */
+  readonly difference?: Difference;
+}
+
+/** One Reference of a signature. */
+export interface ReferenceReport extends PartReport {
+  readonly uri?: string;
+  /** What it selects, in words. */
+  readonly covers?: string;
+  readonly coversDocument: boolean;
+  /** Short names, or URIs where xmlseal has no name. */
+  readonly transforms: readonly string[];
+  readonly digest: string;
+  /** In base64: the DigestValue, and the digest of the content as it is now. */
+  readonly expectedDigest?: string;
+  readonly actualDigest?: string;
+}
+
+/** A certificate, described. */
+export interface CertificateReport {
+  readonly subject: string;
+  readonly issuer: string;
+  readonly serialNumber: string;
+  /** In ISO 8601. */
+  readonly notBefore: string;
+  readonly notAfter: string;
+  readonly fingerprint: string;
+  /** Such as `RSA-2048`. */
+  readonly key: string;
+  /** Whether the caller supplied it, or it only stands in KeyInfo. */
+  readonly source: 'supplied' | 'embedded';
+}
+
+/** What a signature says about itself, and which of its parts match. */
+export interface SignatureReport {
+  /** Its zero-based place among the document's signatures. */
+  readonly index: number;
+  readonly line: number;
+  /** Short names, or URIs where xmlseal has no name. */
+  readonly algorithm?: string;
+  readonly canonicalization?: string;
+  /** That of the key under which the signature verifies, or else the first in KeyInfo. */
+  readonly certificate?: CertificateReport;
+  readonly signedInfo: PartReport;
+  readonly references: readonly ReferenceReport[];
+  /** The paths of what no reference of this signature selects, comments aside. A last entry of `…` stands for more. */
+  readonly unsigned: readonly string[];
+}
+
+/** The result of {@link explain}. It holds no verified content: only `verify` returns that. */
+export interface Explanation {
+  /** The verdict of `verify`, given the same arguments. */
+  readonly valid: boolean;
+  /** What `verify` throws. */
+  readonly error?: { readonly code: ErrorCode; readonly message: string };
+  /** Likeliest first. Empty exactly when the document is valid. */
+  readonly causes: readonly Cause[];
+  readonly signatures: readonly SignatureReport[];
+}

@@ -1,0 +1,125 @@
+import { type Context, openDocument } from '../dsig/context';
+import { NeedsMemory } from '../dsig/stream/source';
+import { type VerdictOptions, VERIFY_OPTIONS, type VerifyOptions } from '../dsig/verify/options';
+import { type ReferenceDetails, type SignedContent, type Verified, withoutContent } from '../dsig/verify/result';
+import { verdictInMemory, verifyDocument } from '../dsig/verify/verify';
+import { invalidArgument } from '../errors';
+import { checkOptionNames, type OptionTable } from '../options';
+import type { Write } from '../runtime/types';
+import { type Input, type ReadOptions, streamedOrWhole, withInput } from './input';
+import { openInput, pathOf } from './open';
+import type { Destination } from './output';
+
+/** Options of {@link readSignedFile}. */
+export interface ReadSignedFileOptions extends VerifyOptions {
+  /**
+   * Demand that this many different trusted keys have signed the same content. Signatures that do not verify are then
+   * not counted, instead of being refused.
+   */
+  readonly minSigners?: number;
+  /** The files that hold external references, by URI. Other URIs go to `resolve`. */
+  readonly map?: Readonly<Record<string, string | URL>>;
+}
+
+/** Options of {@link verifyFile}. */
+export interface VerifyFileOptions extends ReadSignedFileOptions, ReadOptions {
+  /** A file for the signed content. It is written only if the verdict is valid. */
+  readonly output?: string | URL;
+}
+
+const READ_OPTIONS: OptionTable<ReadSignedFileOptions> = { ...VERIFY_OPTIONS, minSigners: 'guarded', map: 'open' };
+const VERIFY_FILE_OPTIONS: OptionTable<VerifyFileOptions> = { ...READ_OPTIONS, onProgress: 'open', output: 'guarded' };
+
+/**
+ * Verifies a file of any size. It throws an XmlSealError unless all is valid. The result holds no content: to use that,
+ * pass `output` or call {@link readSignedFile}, since the file may have changed by the time that you read it.
+ *
+ * @example
+ * ```ts
+ * await verifyFile('export.xml', { keys: [certificate], output: 'verified.xml' });
+ * ```
+ */
+export async function verifyFile(path: string | URL, options: VerifyFileOptions): Promise<Verified<ReferenceDetails>> {
+  options ??= {};
+  checkOptionNames(options, VERIFY_FILE_OPTIONS);
+  const output = options.output === undefined ? undefined : pathOf(options.output, 'output');
+  return withInput(openInput(pathOf(path), options), (input) => verifyInput(input, options, output));
+}
+
+/**
+ * Reads a file once, verifies it, and returns only what was signed.
+ *
+ * @example
+ * ```ts
+ * const config = await (await readSignedFile('app.config', { keys: [certificate] })).document();
+ * ```
+ */
+export async function readSignedFile(path: string | URL, options: ReadSignedFileOptions): Promise<SignedContent> {
+  options ??= {};
+  checkOptionNames(options, READ_OPTIONS);
+  const bytes = await withInput(openInput(pathOf(path), options), (input) => input.whole());
+  return withMapped(options, async (mapped) => {
+    const resolving = withResolver(options, mapped);
+    return (await verifyDocument(openDocument(bytes, resolving), resolving)).content;
+  });
+}
+
+export async function verifyInput(
+  input: Input,
+  options: VerifyFileOptions,
+  output?: Destination,
+): Promise<Verified<ReferenceDetails>> {
+  if (output === undefined) return withMapped(options, (mapped) => verifyWith(input, mapped, options));
+  const { deliver } = await import('./output');
+  return withMapped(options, (mapped) =>
+    deliver(output, (write) => verifyWith(input, mapped, options, write), { signal: options.signal }),
+  );
+}
+
+async function verifyWith(
+  input: Input,
+  mapped: Map<string, Input>,
+  given: VerifyFileOptions,
+  write?: Write,
+): Promise<Verified<ReferenceDetails>> {
+  const options = withResolver(given, mapped);
+  const external = new Map([...mapped].filter(([, data]) => data.isLarge));
+  const streamed = async (whole?: Context): Promise<Verified<ReferenceDetails>> => {
+    const { openStreamed, verifyStreamed } = await import('../dsig/stream/verify');
+    const document = await openStreamed(whole ?? input, external, options);
+    return verifyStreamed(document, options, write);
+  };
+  return streamedOrWhole(input, streamed, async (bytes) => {
+    const context = openDocument(bytes, options);
+    try {
+      if (external.size > 0) return await streamed(context);
+    } catch (error) {
+      if (!(error instanceof NeedsMemory)) throw error;
+    }
+    const verdict = await verdictInMemory(context, options);
+    if (write) await verdict.content.digested.replay(write);
+    return withoutContent(verdict, context);
+  });
+}
+
+async function withMapped<T>(options: VerifyFileOptions, use: (mapped: Map<string, Input>) => Promise<T>): Promise<T> {
+  const { map = {} } = options;
+  if (typeof map !== 'object' || map === null || Symbol.iterator in map)
+    throw invalidArgument('map must be an object from URIs to paths.');
+  const mapped = new Map<string, Input>();
+  try {
+    for (const [uri, path] of Object.entries(map))
+      mapped.set(uri, await openInput(pathOf(path, 'A value of map'), options));
+    return await use(mapped);
+  } finally {
+    for (const input of mapped.values()) await input.close();
+  }
+}
+
+function withResolver(options: VerdictOptions, mapped: Map<string, Input>): VerdictOptions {
+  if (mapped.size === 0) return options;
+  return {
+    ...options,
+    resolve: (uri) => mapped.get(uri)?.whole("the reference's transforms") ?? options.resolve?.(uri),
+  };
+}

@@ -1,0 +1,112 @@
+// XMLDSig §4.5: writes KeyInfo.
+
+import { DIGESTS } from '../algorithms/digests';
+import { KEY_TYPES } from '../algorithms/key-types';
+import { DSIG, DSIG11 } from '../algorithms/uris';
+import type { Signer } from '../engine/signer';
+import { invalidArgument } from '../errors';
+import type { Certificate, Key } from '../keys/key';
+import { publicNumbers } from '../keys/public-numbers';
+import type { OptionTable } from '../options';
+import { toBase64 } from '../runtime/base64';
+import { digest } from '../runtime/platform';
+import { checkedFragment, checkedId, Markup } from '../xml/edit/markup';
+import { element, escapeXml } from '../xml/escape';
+
+/** What KeyInfo holds. */
+export interface KeyInfoOptions {
+  readonly id?: string;
+  /** Which of the signer's certificates to include. Default `chain`: all that it has. */
+  readonly certificates?: 'chain' | 'leaf' | 'none';
+  /** Name the certificate by X509IssuerSerial, X509SubjectName or its SHA-256 X509Digest. */
+  readonly issuerSerial?: boolean;
+  readonly subjectName?: boolean;
+  readonly x509Digest?: boolean;
+  readonly keyName?: string;
+  /** The public key: `true` for RSAKeyValue, DSAKeyValue or ECKeyValue, `der` for DEREncodedKeyValue. */
+  readonly keyValue?: boolean | 'der';
+  /** More markup, such as a SecurityTokenReference, inserted as it is. */
+  readonly xml?: string;
+}
+
+export const KEY_INFO_OPTIONS: OptionTable<KeyInfoOptions> = {
+  id: 'guarded',
+  certificates: 'guarded',
+  issuerSerial: 'guarded',
+  subjectName: 'guarded',
+  x509Digest: 'guarded',
+  keyName: 'guarded',
+  keyValue: 'guarded',
+  xml: 'guarded',
+};
+
+const DSIG11_PREFIX = { 'xmlns:dsig11': DSIG11 };
+
+export async function writeKeyInfo(ds: Markup, signer: Signer, options: KeyInfoOptions | false = {}): Promise<string> {
+  if (options === false) return '';
+  const { keyName, keyValue, xml } = options;
+  const content =
+    (keyName === undefined ? '' : ds.element('KeyName', {}, escapeXml(String(keyName)))) +
+    (keyValue ? await writeKeyValue(ds, signer.publicKey, keyValue === 'der') : '') +
+    (await writeX509Data(ds, signer.certificates, options)) +
+    (xml === undefined ? '' : checkedFragment(xml, 'keyInfo.xml'));
+  if (content !== '') return ds.element('KeyInfo', { Id: checkedId(options.id) }, content);
+  if (options.id !== undefined)
+    throw invalidArgument('keyInfo has an id but nothing to hold. Give the signer a certificate.');
+  return '';
+}
+
+async function writeX509Data(ds: Markup, chain: readonly Certificate[], options: KeyInfoOptions): Promise<string> {
+  const { certificates = 'chain', issuerSerial, subjectName, x509Digest } = options;
+  const count = new Map([
+    ['chain', chain.length],
+    ['leaf', 1],
+    ['none', 0],
+  ]).get(certificates);
+  if (count === undefined) throw invalidArgument('keyInfo.certificates must be "chain", "leaf" or "none".');
+  if (chain.length === 0) {
+    if (issuerSerial || subjectName || x509Digest)
+      throw invalidArgument('This keyInfo needs a signer with a certificate.');
+    return '';
+  }
+  const [leaf] = chain;
+  let content = '';
+  if (issuerSerial) {
+    const issuer = ds.element('X509IssuerName', {}, escapeXml(leaf.issuer));
+    content += ds.element('X509IssuerSerial', {}, issuer + ds.element('X509SerialNumber', {}, leaf.serialNumber));
+  }
+  if (subjectName) content += ds.element('X509SubjectName', {}, escapeXml(leaf.subject));
+  if (x509Digest) {
+    const value = toBase64(await digest('sha256', leaf.der));
+    content += element('dsig11:X509Digest', { ...DSIG11_PREFIX, Algorithm: DIGESTS.sha256.uri }, value);
+  }
+  for (const { der } of chain.slice(0, count)) content += ds.element('X509Certificate', {}, toBase64(der));
+  return content && ds.element('X509Data', {}, content);
+}
+
+async function writeKeyValue(ds: Markup, { type, spki, curve }: Key, asDer: boolean): Promise<string> {
+  if (!spki) throw invalidArgument('keyInfo.keyValue needs a public key, and this signer has none.');
+  // XMLDSig has no KeyValue for raw keys.
+  if (asDer || KEY_TYPES[type].raw) return element('dsig11:DEREncodedKeyValue', DSIG11_PREFIX, toBase64(spki));
+  const { key, parameters, raw } = await publicNumbers(spki, !curve);
+  if (curve) {
+    const named = element('dsig11:NamedCurve', { URI: `urn:oid:${curve.oid}` });
+    const point = element('dsig11:PublicKey', {}, toBase64(raw));
+    return ds.element('KeyValue', {}, element('dsig11:ECKeyValue', DSIG11_PREFIX, named + point));
+  }
+  const [names, numbers] =
+    type === 'rsa'
+      ? [['Modulus', 'Exponent'], key]
+      : [
+          ['P', 'Q', 'G', 'Y'],
+          [...parameters, ...key],
+        ];
+  // .NET refuses the whole signature if the KeyValue of a DSA key has a prefix.
+  const own = type === 'dsa' && ds.prefix !== '' ? new Markup('', DSIG) : ds;
+  const content = names.map((name, index) => own.element(name, {}, toBase64(numbers[index]))).join('');
+  return own.element(
+    'KeyValue',
+    own === ds ? {} : own.declaration,
+    own.element(type === 'rsa' ? 'RSAKeyValue' : 'DSAKeyValue', {}, content),
+  );
+}

@@ -1,0 +1,90 @@
+import { invalidArgument, XmlSealError } from '../../errors';
+import { limitError, type Limits } from '../../limits';
+import { asBytes } from '../../runtime/bytes';
+import { utf8Bytes, utf8Length, utf8Text, writeUtf8 } from '../../runtime/platform';
+import { type DomNode, isDomNode, serializeDom } from '../dom/from-dom';
+import { createDecoder, LONE_SURROGATE, undecodable } from '../encoding/decode';
+import { detectEncoding, type Encoding } from '../encoding/detect';
+import { advance, describePosition, START } from '../position';
+import { Tree } from '../tree/tree';
+import { nameMistake } from './mistakes';
+import { Tokenizer, type TokenizerOptions } from './tokenizer';
+
+/** XML as text, as bytes in the encoding that they declare, or as a DOM Document or Element. */
+export type XmlInput = string | Uint8Array | ArrayBuffer | DomNode;
+
+/** A document as it was given, which is needed to write it back with no byte changed. */
+export type Source =
+  { readonly encoding: undefined; readonly text: string } | { readonly encoding: Encoding; readonly bytes: Uint8Array };
+
+/** Parses a copy of `input`, so nothing that the caller does to it later has any effect. */
+export function parse(input: XmlInput, options: TokenizerOptions): Tree {
+  return parseSource(input, options).tree;
+}
+
+export function parseSource(input: XmlInput, options: TokenizerOptions): { tree: Tree; source: Source } {
+  const bytes = typeof input === 'string' ? undefined : asBytes(input);
+  if (bytes) {
+    checkSize(bytes.length, options.limits);
+    const encoding = detectEncoding(bytes);
+    const body = encoding.bomLength === 0 ? bytes : bytes.subarray(encoding.bomLength);
+    const { utf8, isValid } = createDecoder(encoding)(body, true);
+    if (!isValid) throw undecodable(encoding, advance(START, utf8, 0, utf8.length));
+    return { tree: parseUtf8([utf8], options), source: { encoding, bytes } };
+  }
+  if (typeof input !== 'string' && !isDomNode(input)) {
+    throw invalidArgument('The XML must be a string, bytes, or a DOM Document or Element.');
+  }
+  const text = typeof input === 'string' ? input : serializeDom(input);
+  return { tree: parseText(text.slice(bomLength(text)), options), source: { encoding: undefined, text } };
+}
+
+export const bomLength = (text: string): number => (text.startsWith('\ufeff') ? 1 : 0);
+
+function parseText(text: string, options: TokenizerOptions): Tree {
+  const length = checkSize(utf8Length(text), options.limits);
+  if (!text.isWellFormed()) {
+    const before = utf8Bytes(text.slice(0, text.search(LONE_SURROGATE)));
+    const position = advance(START, before, 0, before.length);
+    const message = `Malformed XML at ${describePosition(position)}: half of a surrogate pair is not a character.`;
+    throw new XmlSealError('ERR_XML_MALFORMED', message, { position });
+  }
+  const tree = new Tree(length);
+  writeUtf8(text, tree.bytes);
+  return tokenize(tree, options);
+}
+
+/** Parses the document that valid UTF-8 `parts` make up, whatever encoding it declares. */
+export function parseUtf8(parts: readonly Uint8Array[], options: TokenizerOptions): Tree {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const tree = new Tree(checkSize(length, options.limits));
+  let offset = 0;
+  for (const part of parts) {
+    tree.bytes.set(part, offset);
+    offset += part.length;
+  }
+  return tokenize(tree, options);
+}
+
+function checkSize(length: number, { maxDocumentBytes }: Limits): number {
+  if (length > maxDocumentBytes) throw limitError('The size of the document', 'maxDocumentBytes', maxDocumentBytes);
+  return length;
+}
+
+function tokenize(tree: Tree, options: TokenizerOptions): Tree {
+  try {
+    new Tokenizer(tree, options).run(true);
+    return tree;
+  } catch (error) {
+    throw withMistakeNamed(error, tree);
+  }
+}
+
+/** Adds to a syntax error what the input seems to be, when that is not XML at all. */
+export function withMistakeNamed(error: unknown, tree: Tree): unknown {
+  if (!(error instanceof XmlSealError) || error.code !== 'ERR_XML_MALFORMED') return error;
+  const mistake = nameMistake(utf8Text(tree.bytes, 0, Math.min(tree.sourceEnd, 256)));
+  if (mistake === undefined) return error;
+  const position = { line: error.line ?? 1, column: error.column ?? 1 };
+  return new XmlSealError(error.code, `${error.message} Likely cause: ${mistake}.`, { position });
+}
