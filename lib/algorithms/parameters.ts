@@ -1,4 +1,4 @@
-// The parameters of RSASSA-PSS (RFC 8017 §9.1) and of EdDSA (RFC 8032 §5), as callers give them.
+// The parameters of RSASSA-PSS (RFC 8017 §9.1) and of EdDSA (RFC 8032 §5), and the context of ML-DSA and SLH-DSA.
 
 import { asName, excerpt, invalidArgument, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
@@ -19,7 +19,7 @@ export interface PssParameters {
 export interface EdDsaParameters {
   /** Sign a hash of the message: Ed25519ph or Ed448ph. */
   readonly prehash?: boolean;
-  /** Up to 255 bytes that bind the signature to one use. */
+  /** Up to 255 bytes that bind the signature to one use. ML-DSA and SLH-DSA take this too. */
   readonly context?: Uint8Array;
 }
 
@@ -29,6 +29,7 @@ export type SignatureParameters = PssParameters & EdDsaParameters;
 export function parametersOf(algorithm: SignatureAlgorithm): SignatureParameters | undefined {
   const { pss, digest, eddsa } = algorithm;
   if (pss) return { hash: digest?.jcaName, mgfHash: pss.mgfDigest.jcaName, saltLength: pss.saltLength };
+  if (algorithm.context) return { context: algorithm.context.slice() };
   return eddsa && { prehash: eddsa.prehash, context: eddsa.context.slice() };
 }
 
@@ -40,17 +41,32 @@ export const takesContext = (algorithm: SignatureAlgorithm): boolean =>
   signsMessage(algorithm) && algorithm.name !== 'ed25519';
 
 /** The algorithm's context string, unless that is absent or empty. */
-export function contextOf({ eddsa }: SignatureAlgorithm): Uint8Array | undefined {
-  return eddsa?.context.length ? eddsa.context : undefined;
+export function contextOf({ eddsa, context = eddsa?.context }: SignatureAlgorithm): Uint8Array | undefined {
+  return context?.length ? context : undefined;
 }
 
 export function withParameters(algorithm: SignatureAlgorithm, parameters: SignatureParameters): SignatureAlgorithm {
-  const known = algorithm.pss ? ['hash', 'mgfHash', 'saltLength'] : isEdDsa(algorithm) ? ['prehash', 'context'] : [];
-  if (known.length === 0) throw invalidArgument(`${algorithm.jcaName} has no parameters. Only PSS and EdDSA do.`);
+  const known = parameterNames(algorithm);
+  if (known.length === 0)
+    throw invalidArgument(`${algorithm.jcaName} has no parameters. Only PSS, EdDSA, ML-DSA and SLH-DSA do.`);
   if (typeof parameters !== 'object' || !parameters || Object.keys(parameters).some((key) => !known.includes(key))) {
     throw invalidArgument(`The parameters of ${algorithm.jcaName} are an object with any of ${known.join(', ')}.`);
   }
-  return algorithm.pss ? withPss(algorithm, parameters) : withEdDsa(algorithm, parameters);
+  if (algorithm.pss) return withPss(algorithm, parameters);
+  if (isEdDsa(algorithm)) return withEdDsa(algorithm, parameters);
+  const [row, context] = [requireAlgorithm(algorithm.name), readContext(parameters)];
+  return context.length > 0 ? { ...row, context } : row;
+}
+
+function parameterNames(algorithm: SignatureAlgorithm): string[] {
+  if (algorithm.pss) return ['hash', 'mgfHash', 'saltLength'];
+  return isEdDsa(algorithm) ? ['prehash', 'context'] : takesContext(algorithm) ? ['context'] : [];
+}
+
+function readContext(parameters: EdDsaParameters): Uint8Array {
+  const context = asBytes(parameters.context ?? new Uint8Array(0));
+  if (context && context.length <= MAX_CONTEXT_LENGTH) return Uint8Array.from(context);
+  throw invalidArgument(`context must be at most ${MAX_CONTEXT_LENGTH} bytes.`);
 }
 
 function withPss(algorithm: SignatureAlgorithm, parameters: PssParameters): SignatureAlgorithm {
@@ -72,11 +88,10 @@ function digestNamed(name: string | undefined): Digest {
 
 function withEdDsa({ keyType, eddsa }: SignatureAlgorithm, parameters: EdDsaParameters): SignatureAlgorithm {
   const { prehash = eddsa?.prehash ?? false } = parameters;
-  const context = asBytes(parameters.context ?? new Uint8Array(0));
+  const context = readContext(parameters);
   if (typeof prehash !== 'boolean') throw invalidArgument('prehash must be true or false.');
-  if (!context || context.length > MAX_CONTEXT_LENGTH) throw invalidArgument('context must be at most 255 bytes.');
   if (!prehash && !eddsa && context.length === 0) return requireAlgorithm(keyType);
   // Ed448 always has a context. Ed25519 with one is another algorithm.
   const row = requireAlgorithm(keyType + (prehash ? 'ph' : keyType === 'ed25519' ? 'ctx' : ''));
-  return row.eddsa || context.length > 0 ? { ...row, eddsa: { prehash, context: Uint8Array.from(context) } } : row;
+  return row.eddsa || context.length > 0 ? { ...row, eddsa: { prehash, context } } : row;
 }

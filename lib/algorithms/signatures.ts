@@ -2,8 +2,8 @@ import { asName, excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
 import { unalias } from './aliases';
 import { type Digest, DIGESTS } from './digests';
-import { KEY_TYPES, type KeyType } from './key-types';
-import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021 } from './uris';
+import { isPostQuantum, KEY_TYPE_ROWS, KEY_TYPES, type KeyType, type KeyTypeRow } from './key-types';
+import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021, MORE_2026, XMLSEC_MORE } from './uris';
 
 /** All that is known about a signature algorithm. */
 export interface SignatureAlgorithm {
@@ -13,7 +13,7 @@ export interface SignatureAlgorithm {
   readonly uri: string | undefined;
   readonly jcaName: string;
   readonly keyType: KeyType;
-  /** The hash of the message. There is none here for EdDSA, the NONE forms, and MD2, which only a token can compute. */
+  /** The hash of the message. There is none for raw keys, the NONE forms, and MD2, which only a token can compute. */
   readonly digest: Digest | undefined;
   /** Present for the NONE forms, whose input is a ready digest: for RSA, a whole DigestInfo. */
   readonly prehashed?: true;
@@ -21,6 +21,8 @@ export interface SignatureAlgorithm {
   readonly pss?: { readonly mgfDigest: Digest; readonly saltLength: number };
   /** Present for the RFC 8032 variants Ed25519ph, Ed25519ctx and Ed448ph, and for Ed448 with a context. */
   readonly eddsa?: { readonly prehash: boolean; readonly context: Uint8Array };
+  /** Present for ML-DSA and SLH-DSA with a context string. */
+  readonly context?: Uint8Array;
   /** Whether verifying with it needs `allowLegacy`. */
   readonly legacy: boolean;
 }
@@ -78,6 +80,16 @@ const eddsa = (keyType: 'ed25519' | 'ed448', variant: '' | 'ph' | 'ctx' = ''): S
   legacy: false,
 });
 
+/** The pure form, not the one over a hash of the message. */
+const postQuantum = ({ type, title }: KeyTypeRow): SignatureAlgorithm => ({
+  name: type,
+  uri: MORE_2026 + type,
+  jcaName: title,
+  keyType: type,
+  digest: undefined,
+  legacy: false,
+});
+
 export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
   rsa('sha256', `${MORE}rsa-sha256`),
   rsa('sha384', `${MORE}rsa-sha384`),
@@ -110,6 +122,7 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
   eddsa('ed25519', 'ctx'),
   eddsa('ed448'),
   eddsa('ed448', 'ph'),
+  ...KEY_TYPE_ROWS.filter(({ type }) => isPostQuantum(type)).map(postQuantum),
   hmac('sha256', `${MORE}hmac-sha256`),
   hmac('sha384', `${MORE}hmac-sha384`),
   hmac('sha512', `${MORE}hmac-sha512`),
@@ -120,6 +133,9 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
 ].map((algorithm) => Object.freeze(algorithm));
 
 const BY_URI = new Map(SIGNATURE_ALGORITHMS.map((algorithm) => [algorithm.uri, algorithm]));
+// xmlsec had URIs of its own before the draft did.
+for (const algorithm of SIGNATURE_ALGORITHMS)
+  if (isPostQuantum(algorithm.keyType)) BY_URI.set(XMLSEC_MORE + algorithm.name, algorithm);
 
 export function algorithmByUri(uri: string): SignatureAlgorithm | undefined {
   return BY_URI.get(uri);

@@ -6,6 +6,8 @@ export const XMLENC = 'http://www.w3.org/2001/04/xmlenc#';
 export const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
 export const MORE_2007 = 'http://www.w3.org/2007/05/xmldsig-more#';
 export const MORE_2021 = 'http://www.w3.org/2021/04/xmldsig-more#';
+/** From draft-eastlake-rfc9231bis-xmlsec-uris-11, which may still change. */
+export const MORE_2026 = 'http://www.w3.org/2026/08/xmldsig-more#';
 /** xmlsec's own, for what no standard has a place for. */
 export const XMLSEC_MORE = 'http://www.aleksey.com/xmlsec/2025/12/xmldsig-more#';
 

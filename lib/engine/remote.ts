@@ -16,7 +16,7 @@ import { ALGORITHM_OPTIONS, chooseAlgorithm, type Signer, signerFor } from './si
 export interface RemoteKeyOptions extends PublicKeyOptions {
   /** A short name, URI or JCA name. By default the one that fits the key. */
   readonly algorithm?: string;
-  /** For RSASSA-PSS: the hashes and the salt length. For EdDSA: the context. */
+  /** For RSASSA-PSS: the hashes and the salt length. For EdDSA, ML-DSA and SLH-DSA: the context. */
   readonly parameters?: SignatureParameters;
 }
 

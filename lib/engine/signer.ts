@@ -39,7 +39,7 @@ export interface SignerOptions {
   readonly passphrase?: string;
   /** A short name, URI or JCA name. By default the one that fits the key. */
   readonly algorithm?: string;
-  /** For RSASSA-PSS: the hashes and the salt length. For EdDSA: the context. */
+  /** For RSASSA-PSS: the hashes and the salt length. For EdDSA, ML-DSA and SLH-DSA: the context. */
   readonly parameters?: SignatureParameters;
   /** A provider, or the name of a registered one. By default the first that can use the key. */
   readonly provider?: string | Provider;

@@ -11,8 +11,8 @@ import { fromBase64 } from '../runtime/base64';
 import type { Ids } from '../xml/tree/ids';
 import type { Tree } from '../xml/tree/tree';
 
-/** In characters of base64. A longer certificate or key is ignored. */
-const MAX_LENGTH = 24 * 1024;
+/** In characters of base64. A longer certificate or key is ignored. The longest SLH-DSA signature takes 65 KiB. */
+const MAX_LENGTH = 96 * 1024;
 /** So is a certificate of more ASN.1 elements, each of which is slow to parse. A usual one has under 200. */
 const MAX_ELEMENTS = 1000;
 /** Not the cache of the caller's keys, so that documents cannot push those out. */

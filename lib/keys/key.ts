@@ -103,7 +103,7 @@ export function rawKeyFacts({ type, raw }: KeyTypeRow): KeyFacts {
 
 /** @param what - completes "A key of", as "the type x25519" does */
 export function unsuitableKey(what: string): XmlSealError {
-  const advice = 'Use RSA, DSA, Ed25519, Ed448, or EC on a NIST, brainpool or secp256k1 curve.';
+  const advice = 'Use RSA, DSA, Ed25519, Ed448, ML-DSA, SLH-DSA, or EC on a NIST, brainpool or secp256k1 curve.';
   return new XmlSealError('ERR_KEY_UNSUITABLE', `A key of ${what} cannot be used for XML signatures. ${advice}`);
 }
 

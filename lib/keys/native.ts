@@ -4,9 +4,10 @@ import { Buffer } from 'node:buffer';
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import { CURVES } from '../algorithms/curves';
-import { rawKeyType } from '../algorithms/key-types';
+import { isPostQuantum, rawKeyType } from '../algorithms/key-types';
 import { XmlSealError } from '../errors';
 import { IS_BUN, IS_DENO } from '../runtime/host';
+import { quietly } from '../runtime/quietly';
 import type { Awaitable } from '../runtime/types';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
@@ -57,13 +58,25 @@ function describe(handle: KeyObject): Key {
 
 let portable: typeof Portable | undefined;
 
-/** Deno and Bun cannot read keys on every curve. Those stay bytes, as they do on the web. */
-function orPortable<T>(read: () => T, readPortably: (reader: typeof Portable) => Promise<T>): Awaitable<T> {
+/**
+ * Node before 24.8 cannot read post-quantum keys, nor Deno and Bun keys on every curve. Those stay bytes, as they do on
+ * the web. Any other key that Node refuses stays refused.
+ */
+function orPortable<T extends Key | Certificate>(
+  read: () => T,
+  readPortably: (reader: typeof Portable) => Promise<T>,
+): Awaitable<T> {
   try {
     return read();
   } catch (error) {
-    if (!(IS_DENO || IS_BUN) || error instanceof XmlSealError) throw error;
-    return import('./native.web').then((reader) => readPortably((portable = reader)));
+    const reading = import('./native.web').then((reader) => readPortably((portable = reader)));
+    if ((IS_DENO || IS_BUN) && !(error instanceof XmlSealError)) return reading;
+    return reading
+      .catch(() => undefined)
+      .then((result) => {
+        if (result && isPostQuantum(('publicKey' in result ? result.publicKey : (result as Key)).type)) return result;
+        throw error;
+      });
   }
 }
 
@@ -91,15 +104,9 @@ export function readPrivateKey(kind: PrivateKeyKind, der: Uint8Array): Awaitable
   );
 }
 
-/** Undefined if the platform cannot, for a wrong passphrase or a cipher that it lacks. */
+/** Undefined if the platform cannot, for a wrong passphrase or a cipher or key type that it lacks. */
 export function readEncryptedKey(pem: string, passphrase: string): Key | undefined {
-  let handle;
-  try {
-    handle = createPrivateKey({ key: pem, passphrase });
-  } catch {
-    return undefined;
-  }
-  return describe(handle);
+  return quietly(() => describe(createPrivateKey({ key: pem, passphrase })));
 }
 
 export function readCertificate(der: Uint8Array): Awaitable<Certificate> {

@@ -1,5 +1,6 @@
 // Keys and certificates with no node:crypto. WebCrypto imports a key for one algorithm, so a key stays bytes here.
 
+import { isPostQuantum } from '../algorithms/key-types';
 import { latin1Text } from '../runtime/bytes';
 import type { PrivateKeyKind, PublicKeyKind } from './formats/shape';
 import { toPem } from './formats/text';
@@ -44,6 +45,7 @@ export async function readPublicKey(kind: PublicKeyKind, der: Uint8Array): Promi
 
 /** An Edwards key's file holds only its seed, and an EC key's may lack its point. Undefined if WebCrypto cannot tell. */
 async function derivePublicHalf({ type, curve }: KeyFacts, pkcs8: Uint8Array): Promise<Uint8Array | undefined> {
+  if (isPostQuantum(type)) return (await import('./post-quantum')).postQuantumSpki(type, pkcs8);
   const algorithm = curve ? { name: 'ECDSA', namedCurve: curve.name } : type;
   try {
     const key = await crypto.subtle.importKey('pkcs8', new Uint8Array(pkcs8), algorithm, true, ['sign']);

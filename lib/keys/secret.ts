@@ -8,7 +8,7 @@ import { binaryText } from './native';
 /** The shortest public key that names its type, Ed25519's, has 44 bytes. */
 const SHORTEST_KEY = 44;
 const KEY_TEXT =
-  /---\s?BEGIN[\s+]|KeyValue\b|X509Certificate|(ssh|ecdsa)-[\w-]{1,30} AAAA|kty["']?\s*:\s*["'](RSA|EC|OKP)/;
+  /---\s?BEGIN[\s+]|KeyValue\b|X509Certificate|(ssh|ecdsa)-[\w-]{1,30} AAAA|kty["']?\s*:\s*["'](RSA|EC|OKP|AKP)/;
 
 function isKeyFile(secret: string | Uint8Array): boolean {
   if (secret.length < SHORTEST_KEY) return false;

@@ -1,5 +1,6 @@
 import * as xmlseal from '../../lib';
 import { DIGESTS } from '../../lib/algorithms/digests';
+import { isPostQuantum } from '../../lib/algorithms/key-types';
 import { SIGNATURE_ALGORITHMS } from '../../lib/algorithms/signatures';
 import { describeWith } from '../support/needs';
 import { DIRECTIONS, gapAt, PEERS } from './gaps.cjs';
@@ -57,7 +58,9 @@ for (const [name, title] of Object.entries(PEERS)) {
 test('the matrix has a row for every algorithm and digest', () => {
   const recipes = ROWS.flatMap(({ samples }) => samples.map(({ recipe }) => complete(recipe)));
   const tried = new Set(recipes.flatMap(({ algorithm, digest }) => [algorithm, digest]));
-  const named = [...SIGNATURE_ALGORITHMS, ...Object.values(DIGESTS)].filter(({ uri, name }) => uri && !tried.has(name));
+  // No peer of the matrix has the post-quantum algorithms; test/algorithms/post-quantum.test.js tries those on Node 24.
+  const classical = SIGNATURE_ALGORITHMS.filter(({ keyType }) => !isPostQuantum(keyType));
+  const named = [...classical, ...Object.values(DIGESTS)].filter(({ uri, name }) => uri && !tried.has(name));
   // It needs a context, which XML Signature has no standard place for.
   expect(named.map(({ name }) => name)).toEqual(['ed25519ctx']);
 });

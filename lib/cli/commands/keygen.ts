@@ -2,21 +2,27 @@ import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { CURVES } from '../../algorithms/curves';
-import { KEY_TYPE_ROWS } from '../../algorithms/key-types';
+import { isPostQuantum, KEY_TYPE_ROWS } from '../../algorithms/key-types';
 import { createSigner } from '../../engine/signer';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { isSpecial, writeAtomically, writeWhole } from '../../file/atomic';
 import { encryptPrivateKey } from '../../keys/formats/encrypt';
 import { toPem } from '../../keys/formats/text';
+import { generatePostQuantumKey } from '../../keys/post-quantum';
 import { selfSignedCertificate } from '../../keys/x509/self-signed';
 import { quietly } from '../../runtime/quietly';
+import type { Awaitable } from '../../runtime/types';
 import { defineCommand, type Values, wholeNumber } from '../command';
 import { Exit } from '../exit';
 import { givenSecret, promptSecret } from '../secrets';
 import { print, printError } from '../terminal';
 
 const FLAGS = {
-  type: { value: 'TYPE', short: 't', help: 'rsa (the default), ec, ed25519, ed448 or dsa' },
+  type: {
+    value: 'TYPE',
+    short: 't',
+    help: 'rsa (the default), ec, ed25519, ed448, dsa, ml-dsa-65, slh-dsa-sha2-128s and their siblings',
+  },
   bits: { value: 'N', help: 'The size of an rsa or dsa key; 3072 for rsa and 2048 for dsa by default' },
   curve: { value: 'NAME', help: 'For ec: P-256 (the default), P-384, P-521, secp256k1, brainpoolP256r1…' },
   subject: { value: 'NAME', help: 'Whose key it is, such as "CN=Orders,O=Example"; CN=xmlseal by default' },
@@ -50,7 +56,11 @@ function curveOf(given = 'P-256'): string {
 const TYPES = KEY_TYPE_ROWS.filter(({ oid }) => oid).map(({ type }) => type);
 
 /** A new private key, as PKCS#8. */
-function generateKey({ curve, bits, type: given = curve === undefined ? 'rsa' : 'ec' }: Options): Uint8Array {
+function generateKey({
+  curve,
+  bits,
+  type: given = curve === undefined ? 'rsa' : 'ec',
+}: Options): Awaitable<Uint8Array> {
   const type = TYPES.find((one) => one === given.toLowerCase().replace(/^ecdsa$/, 'ec'));
   if (!type) throw invalidArgument(`There is no key type "${excerpt(given)}". Choose from ${TYPES.join(', ')}.`);
   if (curve !== undefined && type !== 'ec') throw invalidArgument('--curve is only for --type ec.');
@@ -59,6 +69,7 @@ function generateKey({ curve, bits, type: given = curve === undefined ? 'rsa' : 
     return pkcs8Of(generateKeyPairSync(type, { modulusLength: sizeOf(type, bits), divisorLength: 256 }));
   if (bits !== undefined) throw invalidArgument('--bits is only for --type rsa and dsa.');
   if (type === 'ec') return pkcs8Of(generateKeyPairSync(type, { namedCurve: curveOf(curve) }));
+  if (isPostQuantum(type)) return generatePostQuantumKey(type);
   return pkcs8Of(generateKeyPairSync(type as 'ed25519'));
 }
 
@@ -121,7 +132,7 @@ export const command = defineCommand({
     if (operands.length > 0) throw invalidArgument('keygen takes its file names as --key FILE and --cert FILE.');
     const { key = 'key.pem', cert = 'cert.pem', subject = 'CN=xmlseal', days = '3650', force = false } = values;
     await checkTargets(key, cert, force);
-    const privateKey = generateKey(values);
+    const privateKey = await generateKey(values);
     const certificate = await selfSignedCertificate(await createSigner(privateKey), subject, wholeNumber(days, 'days'));
     const passphrase = await newPassphrase(values);
     const keyPem =

@@ -1,15 +1,15 @@
-// JSON Web Keys and key sets: RFC 7517, RFC 7518 §6 and RFC 8037.
+// JSON Web Keys and key sets: RFC 7517, RFC 7518 §6, RFC 8037, and AKP for post-quantum keys.
 
 import { CURVES } from '../../algorithms/curves';
-import { KEY_TYPE_ROWS } from '../../algorithms/key-types';
-import { excerpt } from '../../errors';
+import { isPostQuantum, KEY_TYPE_ROWS, type PostQuantumKeyType, rawKeyType } from '../../algorithms/key-types';
+import { asName, excerpt } from '../../errors';
 import { unsuitableKey } from '../key';
-import { ecPkcs8, ecPoint, ecSpki, edwardsPkcs8, padded, rawSpki, rsaPkcs8, rsaSpki } from './spki';
+import { ecPkcs8, ecPoint, ecSpki, edwardsPkcs8, padded, postQuantumPkcs8, rawSpki, rsaPkcs8, rsaSpki } from './spki';
 import { type DerObject, invalidKey, looseBase64, secretMisplaced } from './text';
 
 type Jwk = Readonly<Record<string, unknown>>;
 
-const JWK_TYPES: readonly unknown[] = ['RSA', 'EC', 'OKP', 'oct'];
+const JWK_TYPES: readonly unknown[] = ['RSA', 'EC', 'OKP', 'AKP', 'oct'];
 const FOR_ENCRYPTION = /^(RSA-OAEP|RSA1_5|ECDH-|X25519|X448)/;
 const RSA_MEMBERS = ['n', 'e', 'd', 'p', 'q', 'dp', 'dq', 'qi'];
 
@@ -21,14 +21,24 @@ function decode(value: unknown, name: string): Uint8Array {
   );
 }
 
+function postQuantumType(alg: unknown): PostQuantumKeyType | undefined {
+  const type = rawKeyType(asName(alg))?.type;
+  return type && isPostQuantum(type) ? type : undefined;
+}
+
 function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
   const member = (name: string): Uint8Array => decode(jwk[name], name);
   const [kty, crv] = [jwk.kty, jwk.crv].map((value) => (typeof value === 'string' ? value : ''));
   if (!JWK_TYPES.includes(kty)) {
-    throw invalidKey(`The JWK's "kty" is "${excerpt(kty, 20)}", and must be exactly "RSA", "EC" or "OKP".`);
+    throw invalidKey(`The JWK's "kty" is "${excerpt(kty, 20)}", and must be exactly "RSA", "EC", "OKP" or "AKP".`);
   }
   if (kty === 'oct') throw secretMisplaced();
   if (kty === 'RSA') return isPrivate ? rsaPkcs8(RSA_MEMBERS.map(member)) : rsaSpki(member('n'), member('e'));
+  if (kty === 'AKP') {
+    const type = postQuantumType(jwk.alg);
+    if (!type) throw unsuitableKey(`the algorithm ${excerpt(asName(jwk.alg), 40)}`);
+    return isPrivate ? postQuantumPkcs8(type, member('priv')) : rawSpki(type, member('pub'));
+  }
   const edwards = kty === 'OKP' && KEY_TYPE_ROWS.find(({ family, title }) => family === 'eddsa' && title === crv);
   if (edwards) return isPrivate ? edwardsPkcs8(edwards.type, member('d')) : rawSpki(edwards.type, member('x'));
   const curve = kty === 'EC' ? CURVES.find(({ name }) => name === crv) : undefined;
@@ -39,7 +49,7 @@ function keyDer(jwk: Jwk, isPrivate: boolean): Uint8Array {
 
 /** The key, then any certificates of its `x5c`. */
 export function readJwk(jwk: Jwk): DerObject[] {
-  const isPrivate = jwk.d !== undefined;
+  const isPrivate = (jwk.d ?? jwk.priv) !== undefined;
   const chain: unknown[] = Array.isArray(jwk.x5c) ? jwk.x5c : [];
   return [
     { kind: isPrivate ? 'PRIVATE KEY' : 'PUBLIC KEY', der: keyDer(jwk, isPrivate) },
@@ -47,12 +57,13 @@ export function readJwk(jwk: Jwk): DerObject[] {
   ];
 }
 
-/** RFC 7517 §4.2 to §4.4, and §5: a set's keys of a type that is not understood are passed over. */
+/** RFC 7517 §4.2 to §4.4, and §5: a set's keys of a type that is not understood are ignored. */
 function isForSignatures(jwk: Jwk | null): jwk is Jwk {
   const { kty, use, key_ops: operations, alg, crv } = jwk ?? {};
   const encrypts = [alg, crv].some((name) => typeof name === 'string' && FOR_ENCRYPTION.test(name));
   const mayVerify = !Array.isArray(operations) || operations.includes('verify') || operations.includes('sign');
-  return JWK_TYPES.includes(kty) && use !== 'enc' && !encrypts && mayVerify;
+  const isUnderstood = kty === 'AKP' ? postQuantumType(alg) !== undefined : JWK_TYPES.includes(kty);
+  return isUnderstood && use !== 'enc' && !encrypts && mayVerify;
 }
 
 export function readJwkText(text: string): DerObject[] {

@@ -1,7 +1,13 @@
 // SubjectPublicKeyInfo (RFC 5280) and PrivateKeyInfo (PKCS#8): written from a key's numbers, and read.
 
 import { type Curve, CURVES } from '../../algorithms/curves';
-import { KEY_TYPES, type KeyType, rawKeyType } from '../../algorithms/key-types';
+import {
+  isPostQuantum,
+  KEY_TYPES,
+  type KeyType,
+  type PostQuantumKeyType,
+  rawKeyType,
+} from '../../algorithms/key-types';
 import { bitLength, concatBytes } from '../../runtime/bytes';
 import { Asn1, bits, type Block, encode, explicit, integer, nothing, octets, oid, sequence } from '../asn1';
 import { curveFacts, type KeyFacts, rawKeyFacts, unsuitableKey } from '../key';
@@ -40,6 +46,13 @@ export const rsaPkcs8 = (numbers: Numbers): Uint8Array =>
 export const dsaPkcs8 = (pqg: Numbers, x: Uint8Array): Uint8Array => pkcs8(dsaAlgorithm(pqg), integer(x));
 export const edwardsPkcs8 = (type: KeyType, seed: Uint8Array): Uint8Array => pkcs8(rawAlgorithm(type), octets(seed));
 
+/** @param secret - the seed of an ML-DSA key, or all of an SLH-DSA key */
+export function postQuantumPkcs8(type: PostQuantumKeyType, secret: Uint8Array): Uint8Array {
+  const isSeed = KEY_TYPES[type].family === 'ml-dsa';
+  const content = isSeed ? concatBytes([Uint8Array.of(Tag.Implicit, secret.length), secret]) : secret;
+  return encode(sequence(integer(0), rawAlgorithm(type), octets(content)));
+}
+
 export function ecPkcs8(curve: string, d: Uint8Array, point: Uint8Array | undefined): Uint8Array {
   return pkcs8(ecAlgorithm(curve), sequence(integer(1), octets(d), ...(point ? [explicit(1, bits(point))] : [])));
 }
@@ -63,7 +76,9 @@ export function curveByOid(id: string): Curve {
 export function describeSpki(der: Uint8Array): KeyFacts {
   const [algorithm, key] = Asn1.read(der).items(2);
   const content = key.bits();
-  return describeAlgorithm(algorithm, () => Asn1.read(content).items(2)[0]);
+  const facts = describeAlgorithm(algorithm, () => Asn1.read(content).items(2)[0]);
+  if (KEY_TYPES[facts.type].raw && 8 * content.length !== facts.bits) throw new Error('the key has the wrong length');
+  return facts;
 }
 
 function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {
@@ -99,8 +114,11 @@ export function readPrivateKey(
     return readPrivateKey('PRIVATE KEY', ecPkcs8(curve.oid(), fields[1].octets(), field(fields, 1)?.bits()));
   }
   const [, algorithm, content] = fields;
+  const facts = describeAlgorithm(algorithm, () => Asn1.read(content.octets()).items(9)[1]);
+  // An SLH-DSA key is bare bytes, with no ASN.1 within.
+  if (isPostQuantum(facts.type))
+    return { facts, pkcs8: encode(sequence(integer(0), algorithm.block, content.block)), spki: undefined };
   const key = Asn1.read(content.octets());
-  const facts = describeAlgorithm(algorithm, () => key.items(9)[1]);
   const point = facts.curve && field(key.items(2), 1)?.bits();
   const rsa = facts.type === 'rsa' ? encode(sequence(key.items()[1].block, key.items()[2].block)) : undefined;
   const half = point ?? rsa;

@@ -1,4 +1,5 @@
-import { isEdDsa, type SignatureAlgorithm } from '../../algorithms/signatures';
+import { isPostQuantum } from '../../algorithms/key-types';
+import { type SignatureAlgorithm, signsMessage } from '../../algorithms/signatures';
 import type { Key } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import { digest } from '../../runtime/platform';
@@ -30,15 +31,15 @@ function inputOf(algorithm: SignatureAlgorithm, data: Uint8Array): Awaitable<Uin
   return algorithm.keyType === 'ec' && algorithm.digest ? digest(algorithm.digest.name, data) : data;
 }
 
-/** The audited @noble libraries, loaded on first use, for what the runtime's own cryptography lacks. */
+/** The @noble libraries, loaded on first use, for what the runtime's own cryptography lacks. */
 export const nobleProvider: Provider = Object.freeze<Provider>({
   name: 'noble',
   inProcess: true,
 
   supports: (algorithm, key) =>
-    (isEdDsa(algorithm) || algorithm.keyType === 'ec' || algorithm.keyType === 'hmac') && (!key || canUse(key)),
+    (signsMessage(algorithm) || algorithm.keyType === 'ec' || algorithm.keyType === 'hmac') && (!key || canUse(key)),
 
-  usesRandom: ({ keyType }) => keyType === 'ec',
+  usesRandom: ({ keyType }) => keyType === 'ec' || isPostQuantum(keyType),
 
   // The data is copied before the first wait, after which the caller may change it.
   async sign(algorithm, key, data, { random }) {

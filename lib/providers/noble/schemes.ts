@@ -1,12 +1,14 @@
 import type { EdDSA } from '@noble/curves/abstract/edwards.js';
 import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 import { hmac } from '@noble/hashes/hmac.js';
+import { isPostQuantum } from '../../algorithms/key-types';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { Asn1 } from '../../keys/asn1';
 import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
 import { NOBLE_HASHES } from '../../runtime/noble-hashes';
+import { quietly } from '../../runtime/quietly';
 import type { RandomSource } from '../provider';
 
 const CURVES = {
@@ -40,6 +42,12 @@ export async function sign(
 ): Promise<Uint8Array> {
   const { bytes: material } = exportKey(key) as KeyBytes;
   if (key.type === 'hmac' && algorithm.digest) return hmac(NOBLE_HASHES[algorithm.digest.name], material, input);
+  if (isPostQuantum(key.type)) {
+    const { schemeOf, secretKeyOf } = await import('../../keys/post-quantum');
+    const scheme = await schemeOf(key.type);
+    const extraEntropy = random?.(scheme.lengths.signRand as number);
+    return scheme.sign(input, secretKeyOf(key.type, scheme, material), { context: algorithm.context, extraEntropy });
+  }
   // PKCS#8 holds an ECPrivateKey (RFC 5915 §3) or a CurvePrivateKey (RFC 8410 §7).
   const inner = Asn1.read(Asn1.read(material).items(3)[2].octets());
   const { orderLength } = key;
@@ -60,6 +68,10 @@ export async function verify(
   const point = Asn1.read(key.spki as Uint8Array)
     .items(2)[1]
     .bits();
+  if (isPostQuantum(key.type)) {
+    const scheme = await (await import('../../keys/post-quantum')).schemeOf(key.type);
+    return quietly(() => scheme.verify(signature, input, point, { context: algorithm.context })) === true;
+  }
   const scheme = await (key.curve ? ecdsaFor(key) : eddsaFor(algorithm));
   // RFC 8032 rather than ZIP 215, which also accepts encodings that are not canonical.
   const options = key.curve ? PLAIN_ECDSA : { context: algorithm.eddsa?.context, zip215: false };

@@ -1,10 +1,11 @@
 import { Buffer } from 'node:buffer';
 import * as crypto from 'node:crypto';
 import { types } from 'node:util';
+import { isPostQuantum } from '../../algorithms/key-types';
 import { isEdDsa, type SignatureAlgorithm } from '../../algorithms/signatures';
 import type { Key } from '../../keys/key';
 import { equalBytes } from '../../runtime/bytes';
-import { IS_BUN, IS_DENO } from '../../runtime/host';
+import { IS_BUN, IS_DENO, NODE_HAS_POST_QUANTUM } from '../../runtime/host';
 import type { Awaitable } from '../../runtime/types';
 import type { Operation, Provider } from '../provider';
 import { aloneOrOnPool } from './turn';
@@ -22,6 +23,7 @@ function hasAlgorithm(algorithm: SignatureAlgorithm): boolean {
   const { digest, pss, eddsa, prehashed, keyType } = algorithm;
   if (IS_BUN && keyType === 'dsa') return false;
   if (prehashed) return keyType === 'rsa';
+  if (isPostQuantum(keyType)) return NODE_HAS_POST_QUANTUM;
   if (!digest) return isEdDsa(algorithm) && !eddsa;
   return !hasOwnMask(algorithm) || [digest, pss?.mgfDigest].every((hash) => PSS_KEY_HASH.test(String(hash?.name)));
 }
@@ -48,8 +50,9 @@ function withKey<T>(
   { handle }: Key,
   use: (options: crypto.SignKeyObjectInput) => Awaitable<T>,
 ): Awaitable<T> {
-  const { pss, digest } = algorithm;
+  const { pss, digest, context } = algorithm;
   const key = handle as crypto.KeyObject;
+  if (context) return use({ key, context } as crypto.SignKeyObjectInput);
   if (!pss || !digest) return use({ key, dsaEncoding: 'ieee-p1363' });
   const options = { key, padding: crypto.constants.RSA_PKCS1_PSS_PADDING, saltLength: pss.saltLength };
   if (!hasOwnMask(algorithm)) return use(options);

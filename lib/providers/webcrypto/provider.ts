@@ -1,4 +1,4 @@
-import type { SignatureAlgorithm } from '../../algorithms/signatures';
+import { type SignatureAlgorithm, signsMessage } from '../../algorithms/signatures';
 import { invalidArgument, reasonOf, XmlSealError } from '../../errors';
 import { describeKey, type Key, type KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
@@ -24,8 +24,8 @@ class WebCryptoProvider implements Provider {
   supports(algorithm: SignatureAlgorithm, key?: Key): boolean {
     if (!this.subtle) return false;
     const isOwn = key !== undefined && this.ownKey(algorithm, key) !== undefined;
-    // An implementation that made an Ed448 key has Ed448.
-    if (isOwn && algorithm.name === 'ed448') return !algorithm.eddsa;
+    // An implementation that made a raw key, such as Ed448 or ML-DSA, has its plain algorithm.
+    if (isOwn && signsMessage(algorithm)) return !algorithm.eddsa && !algorithm.context;
     if (!hasWebAlgorithm(algorithm, key, this.given !== undefined)) return false;
     // Deno refuses ECDSA with a hash that is less than half as long as the curve.
     if (IS_DENO && !this.given && key?.curve && 16 * (algorithm.digest?.length ?? 0) < key.bits) return false;
