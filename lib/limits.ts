@@ -23,6 +23,14 @@ export interface Limits {
   readonly maxCertificates: number;
   /** Text added by entities and attribute defaults. Default 10 MiB. */
   readonly maxEntityBytes: number;
+  /** Private-key operations in one decryption. Default 64. */
+  readonly maxKeyOperations: number;
+  /** Iterations of PBKDF2, over one whole decryption. Default 2 million. */
+  readonly maxKdfIterations: number;
+  /** Encrypted data within decrypted data, and keys encrypted under keys. Default 4. */
+  readonly maxEncryptionDepth: number;
+  /** Timestamps in one XAdES signature. Default 100. */
+  readonly maxTimestamps: number;
   /** All canonical output of one call. Default 64 MiB, or 32 times the input if that is more. */
   readonly maxOutputBytes?: number;
   /** Work done by XPath in one call. Default 20 million steps, or 32 for each byte of input if that is more. */
@@ -44,6 +52,10 @@ const DEFAULTS: Limits = Object.freeze({
   maxTransforms: 10,
   maxCertificates: 32,
   maxEntityBytes: 10 * MIB,
+  maxKeyOperations: 64,
+  maxKdfIterations: 2_000_000,
+  maxEncryptionDepth: 4,
+  maxTimestamps: 100,
   maxOutputBytes: undefined,
   maxXPathSteps: undefined,
 });

@@ -33,11 +33,19 @@ export const DIGESTS: Readonly<Record<HashName, Digest>> = {
   md5: row('md5', `${MORE}md5`, 'MD5', '1.2.840.113549.2.5', 16),
 };
 
+/** The hashes that Microsoft has URIs of its own for, alone and with RSA. */
+export const MICROSOFT_HASHES = ['sha256', 'sha384', 'sha512'] as const;
+
 const ROWS = Object.values(DIGESTS);
 
 export function digestByUri(uri: string): Digest | undefined {
   // XML Encryption 1.1 gave SHA-384 a second URI.
-  return uri === `${XMLENC}sha384` ? DIGESTS.sha384 : ROWS.find((digest) => digest.uri === uri);
+  if (uri === `${XMLENC}sha384`) return DIGESTS.sha384;
+  // Microsoft's ClickOnce puts SHA-2 in the namespace of XMLDSig 1.0.
+  return (
+    ROWS.find((digest) => digest.uri === uri) ??
+    MICROSOFT_HASHES.map((name) => DIGESTS[name]).find(({ name }) => uri === DSIG + name)
+  );
 }
 
 /** By short name, JCA name or URI. */

@@ -1,7 +1,7 @@
 import { asName, excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
 import { unalias } from './aliases';
-import { type Digest, DIGESTS } from './digests';
+import { type Digest, DIGESTS, MICROSOFT_HASHES } from './digests';
 import { isPostQuantum, KEY_TYPE_ROWS, KEY_TYPES, type KeyType, type KeyTypeRow } from './key-types';
 import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021, MORE_2026, XMLSEC_MORE } from './uris';
 
@@ -133,6 +133,8 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
 ].map((algorithm) => Object.freeze(algorithm));
 
 const BY_URI = new Map(SIGNATURE_ALGORITHMS.map((algorithm) => [algorithm.uri, algorithm]));
+for (const hash of MICROSOFT_HASHES)
+  BY_URI.set(`${DSIG}rsa-${hash}`, BY_URI.get(`${MORE}rsa-${hash}`) as SignatureAlgorithm);
 // xmlsec had URIs of its own before the draft did.
 for (const algorithm of SIGNATURE_ALGORITHMS)
   if (isPostQuantum(algorithm.keyType)) BY_URI.set(XMLSEC_MORE + algorithm.name, algorithm);

@@ -2,13 +2,16 @@ import { DIGESTS, findDigest } from '../../algorithms/digests';
 import type { SignOptions } from '../../dsig/sign/options';
 import { createSigner, type Signer } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
+import { deliver } from '../../file/output';
 import { signInput } from '../../file/sign';
 import { isLegacyKey } from '../../keys/key';
-import { defineCommand, type Values } from '../command';
+import { defineCommand, type Flags, type Values } from '../command';
 import { checkKeysKept, readInput } from '../files';
 import { SIGN_FLAGS, signOptions } from '../flags/sign';
 import { PIN_FLAGS } from '../flags/token';
 import { certificatesFromFiles, signerFromFile } from '../key-file';
+import { flagsOf, openProfile } from '../profiles/profile';
+import { SIGN_PROFILES } from '../profiles/table';
 import { checkOutput, OUTPUT_FLAGS, rewriteFiles } from '../rewrite';
 import { printError } from '../terminal';
 
@@ -27,7 +30,7 @@ export const command = defineCommand({
   about:
     'Adds a signature and changes no other byte. Signing again with the same key replaces the earlier signature.\n' +
     'FILE may be - for standard input. "xmlseal keygen" makes a key to try it with.',
-  flags: { ...SIGNER_FLAGS, ...OUTPUT_FLAGS, ...SIGN_FLAGS },
+  flags: { ...SIGNER_FLAGS, ...OUTPUT_FLAGS, ...SIGN_FLAGS, ...flagsOf(SIGN_PROFILES) },
   examples: [
     'xmlseal sign order.xml --key key.pem --cert cert.pem -o signed.xml',
     'xmlseal sign config/*.xml --key release.p12 --in-place',
@@ -38,6 +41,7 @@ export const command = defineCommand({
     checkOutput(files, values);
     await checkKeysKept(values.output, [values.key, values.cert, values['hmac-key']]);
     const given = signOptions(values);
+    const profile = await openProfile(SIGN_PROFILES, values as Values<Flags>);
     const { signer, close } = await openSigner(values);
     try {
       const options = { ...given, signer };
@@ -46,8 +50,12 @@ export const command = defineCommand({
         files,
         values,
         { done: 'signed', limits: options.limits },
-        (input, file, destination, signal) =>
-          signInput(input, file === '-' ? undefined : file, { ...options, signal }, destination),
+        async (input, file, destination, signal) => {
+          if (!profile) return signInput(input, file === '-' ? undefined : file, { ...options, signal }, destination);
+          const signed = await profile(await input.whole(), { ...options, signal });
+          const lastCheck = destination === file ? () => input.checkUntouched() : undefined;
+          return deliver(destination, (write) => write(signed), { signal, lastCheck });
+        },
       );
     } finally {
       await close?.();

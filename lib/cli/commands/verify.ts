@@ -1,12 +1,15 @@
 import type { ReferenceDetails, Verified, VerifiedSignature } from '../../dsig/verify/result';
 import { invalidArgument } from '../../errors';
+import { deliver } from '../../file/output';
 import { verifyInput } from '../../file/verify';
 import { checkSomeFiles, type Outcome, runBatch } from '../batch';
-import { defineCommand, wholeNumber } from '../command';
+import { defineCommand, type Flags, type Values, wholeNumber } from '../command';
 import { Exit, exitOfVerification } from '../exit';
 import { checkKeysKept, destinationOf, withOpenFile } from '../files';
 import { mappedFiles } from '../flags/document';
 import { VERIFY_FLAGS, verifyOptions } from '../flags/verify';
+import { flagsOf, openProfile } from '../profiles/profile';
+import { VERIFY_PROFILES } from '../profiles/table';
 
 export const command = defineCommand({
   usage: 'verify FILE… --key FILE… | --hmac-key FILE | --ca FILE [OPTIONS]',
@@ -18,6 +21,7 @@ export const command = defineCommand({
     'min-signers': { value: 'N', help: 'Demand that N different keys have signed the same content' },
     output: { value: 'FILE', short: 'o', help: 'If valid, write the signed content here; - is standard output' },
     json: { help: 'Report as JSON' },
+    ...flagsOf(VERIFY_PROFILES),
   },
   examples: [
     'xmlseal verify signed.xml --key cert.pem',
@@ -35,15 +39,19 @@ export const command = defineCommand({
       map: Object.fromEntries([...mappedFiles(values)].filter(([, path]) => path !== '-')),
       minSigners: least === undefined ? undefined : wholeNumber(least, 'min-signers'),
     };
+    const profile = await openProfile(VERIFY_PROFILES, values as Values<Flags>);
     const output = values.output === undefined ? undefined : destinationOf(values.output);
     return runBatch(files, {
       done: 'valid',
       json: values.json,
       printsDocument: typeof output === 'function',
       run: (file, reading) =>
-        withOpenFile(file, { ...reading, limits: options.limits }, output, async (input, signal) =>
-          describe(await verifyInput(input, { ...options, ...reading, signal }, output)),
-        ),
+        withOpenFile(file, { ...reading, limits: options.limits }, output, async (input, signal) => {
+          if (!profile) return describe(await verifyInput(input, { ...options, ...reading, signal }, output));
+          const { content, ...outcome } = await profile(await input.whole(), { ...options, signal });
+          if (output !== undefined) await deliver(output, (write) => write(content), { signal });
+          return outcome;
+        }),
       failure(error) {
         const exit = exitOfVerification(error);
         if (exit !== Exit.NotValid) return { exit, label: 'not checked' };

@@ -5,6 +5,7 @@ import type { Spelling } from '../../errors';
 const FLAGS: Readonly<Partial<Record<string, string>>> = {
   addId: '--add-id',
   algorithms: '--algorithm',
+  allowCbc: '--allow-cbc (allowCbc)',
   allowDtd: '--allow-dtd (allowDtd)',
   allowFinalTry: '--allow-final-try',
   allowLegacy: '--allow-legacy (allowLegacy)',
