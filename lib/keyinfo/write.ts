@@ -12,6 +12,7 @@ import { toBase64 } from '../runtime/base64';
 import { digest } from '../runtime/platform';
 import { checkedFragment, checkedId, Markup } from '../xml/edit/markup';
 import { element, escapeXml } from '../xml/escape';
+import { distinguishedNames } from './distinguished-names';
 
 /** What KeyInfo holds. */
 export interface KeyInfoOptions {
@@ -72,10 +73,10 @@ async function writeX509Data(ds: Markup, chain: readonly Certificate[], options:
   const [leaf] = chain;
   let content = '';
   if (issuerSerial) {
-    const issuer = ds.element('X509IssuerName', {}, escapeXml(leaf.issuer));
+    const issuer = ds.element('X509IssuerName', {}, escapeXml((await distinguishedNames(leaf)).issuer));
     content += ds.element('X509IssuerSerial', {}, issuer + ds.element('X509SerialNumber', {}, leaf.serialNumber));
   }
-  if (subjectName) content += ds.element('X509SubjectName', {}, escapeXml(leaf.subject));
+  if (subjectName) content += ds.element('X509SubjectName', {}, escapeXml((await distinguishedNames(leaf)).subject));
   if (x509Digest) {
     const value = toBase64(await digest('sha256', leaf.der));
     content += element('dsig11:X509Digest', { ...DSIG11_PREFIX, Algorithm: DIGESTS.sha256.uri }, value);

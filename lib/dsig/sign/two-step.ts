@@ -4,6 +4,7 @@ import type { SignatureFormat } from '../../algorithms/p1363';
 import { signatureLength } from '../../engine/external';
 import { checkOptionsObject } from '../../engine/key-input';
 import { createRemoteSigner, REMOTE_KEY_OPTIONS, type RemoteKeyOptions } from '../../engine/remote';
+import type { Signer } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
 import { toBase64 } from '../../runtime/base64';
@@ -12,7 +13,7 @@ import { digest, utf8Bytes, utf8Text } from '../../runtime/platform';
 import type { XmlInput } from '../../xml/parser/parse';
 import { checkSignOptions, SIGN_OPTIONS } from './option-names';
 import type { SignOptions } from './options';
-import { prepare } from './prepare';
+import { prepare, type Prepared } from './prepare';
 import { readState, writeState } from './two-step-state';
 
 /** Options of {@link prepareSignature}: those of `sign`, with the public side of the key instead of a signer. */
@@ -45,10 +46,21 @@ export interface PreparedSignature {
 export async function prepareSignature(xml: XmlInput, options: PrepareSignatureOptions): Promise<PreparedSignature> {
   checkOptionsObject(options, 'prepareSignature', '{ certificate }');
   checkSignOptions(options, PREPARE_OPTIONS);
-  const { algorithm, parameters, certificate, publicKey } = options;
+  return prepareForKey(options, (signer) => prepare(xml, { ...options, signer }));
+}
+
+/**
+ * The first step for any kind of document. {@link completeSignature} is the second step for all of them.
+ *
+ * @param prepareWith - does all but the key operation, given a signer that has only the public side of the key
+ */
+export async function prepareForKey(
+  { algorithm, parameters, certificate, publicKey }: RemoteKeyOptions,
+  prepareWith: (signer: Signer) => Promise<Prepared>,
+): Promise<PreparedSignature> {
   const signer = await createRemoteSigner({ algorithm, parameters, certificate, publicKey, sign: () => NO_VALUE });
   const { method } = signer;
-  const { signedInfo, finish } = await prepare(xml, { ...options, signer });
+  const { signedInfo, finish } = await prepareWith(signer);
   // The value's length is known, so the document is written now. Two that differ only in the value show where it goes.
   const length = signatureLength(method, signer.publicKey);
   const written = [0x00, 0xff].map((byte) => finish(new Uint8Array(length).fill(byte)));

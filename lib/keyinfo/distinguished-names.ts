@@ -1,0 +1,35 @@
+// XMLDSig §4.5.4.1: distinguished names, in the spelling that Java's X500Principal and .NET's X500DistinguishedName share.
+
+import type { Certificate } from '../keys/key';
+import type { Attribute, Name } from '../keys/x509/names';
+
+/** RFC 4514 §3. Java refuses most other keywords, so any other attribute is written as its dotted OID. */
+const KEYWORDS: Partial<Record<string, string>> = {
+  '2.5.4.3': 'CN',
+  '2.5.4.6': 'C',
+  '2.5.4.7': 'L',
+  '2.5.4.8': 'ST',
+  '2.5.4.9': 'STREET',
+  '2.5.4.10': 'O',
+  '2.5.4.11': 'OU',
+  '0.9.2342.19200300.100.1.1': 'UID',
+  '0.9.2342.19200300.100.1.25': 'DC',
+};
+
+function writeAttribute({ oid, value, isText }: Attribute): string {
+  // .NET knows no backslash escapes, and both read the quoted form of RFC 2253 §4.
+  const needsQuotes = isText && /[,+=<>#;"\\]|^ | $|^$/.test(value);
+  return `${KEYWORDS[oid] ?? oid}=${needsQuotes ? `"${value.replace(/["\\]/g, '\\$&')}"` : value}`;
+}
+
+const writeName = (name: Name): string =>
+  name
+    .map((rdn) => rdn.map(writeAttribute).join('+'))
+    .reverse()
+    .join(',');
+
+/** The text of a certificate's X509IssuerName and X509SubjectName. It still has to be escaped as XML. */
+export async function distinguishedNames({ der }: Certificate): Promise<{ issuer: string; subject: string }> {
+  const { issuer, subject } = (await import('../keys/x509/certificate')).readX509(der);
+  return { issuer: writeName(issuer), subject: writeName(subject) };
+}
