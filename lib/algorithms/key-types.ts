@@ -6,7 +6,8 @@ export type PostQuantumKeyType =
   `ml-dsa-${44 | 65 | 87}` | `slh-dsa-${'sha2' | 'shake'}-${128 | 192 | 256}${'s' | 'f'}`;
 
 /** The kinds of key. A `secret` becomes an `hmac` key when it is used as one. */
-export type KeyType = 'rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448' | 'hmac' | 'secret' | PostQuantumKeyType;
+export type KeyType =
+  'rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448' | 'x25519' | 'x448' | 'hmac' | 'secret' | PostQuantumKeyType;
 
 /** The name of an element. */
 export interface ElementName {
@@ -19,7 +20,7 @@ export interface KeyTypeRow {
   readonly type: KeyType;
   /** As messages, JOSE and WebCrypto write it. */
   readonly title: string;
-  readonly family: 'rsa' | 'dsa' | 'ec' | 'eddsa' | 'ml-dsa' | 'slh-dsa' | 'secret';
+  readonly family: 'rsa' | 'dsa' | 'ec' | 'eddsa' | 'xdh' | 'ml-dsa' | 'slh-dsa' | 'secret';
   /** The algorithm of its SubjectPublicKeyInfo. */
   readonly oid?: string;
   /** Verifying with a key of fewer bits needs `allowLegacy`. */
@@ -75,6 +76,8 @@ export const KEY_TYPE_ROWS: readonly KeyTypeRow[] = [
   { type: 'ec', title: 'EC', family: 'ec', oid: '1.2.840.10045.2.1', minimumBits: 224 },
   eddsa('ed25519', '1.3.101.112', 32, 'sha256'),
   eddsa('ed448', '1.3.101.113', 57, 'sha512'),
+  { type: 'x25519', title: 'X25519', family: 'xdh', oid: '1.3.101.110' },
+  { type: 'x448', title: 'X448', family: 'xdh', oid: '1.3.101.111' },
   postQuantum('ml-dsa-44', 17, { publicKeyLength: 1312, signatureLength: 2420, digest: 'sha256' }),
   postQuantum('ml-dsa-65', 18, { publicKeyLength: 1952, signatureLength: 3309, digest: 'sha384' }),
   postQuantum('ml-dsa-87', 19, { publicKeyLength: 2592, signatureLength: 4627, digest: 'sha512' }),

@@ -1,3 +1,4 @@
+import type { EncryptionAlgorithm, KeyAgreement, KeyTransport, SymmetricCipher } from '../algorithms/encryption';
 import type { SignatureAlgorithm } from '../algorithms/signatures';
 import type { Key } from '../keys/key';
 import type { Awaitable } from '../runtime/types';
@@ -24,6 +25,15 @@ export interface Operation {
   cancel?(): Awaitable<void>;
 }
 
+/** What one encryption or decryption takes besides its key and data. */
+export interface CipherOptions {
+  /** The IV or nonce, of the algorithm's `ivLength`. ChaCha20's is its 4-byte counter and then its nonce. */
+  readonly iv?: Uint8Array;
+  /** Data that an authenticated cipher's tag also covers. */
+  readonly additionalData?: Uint8Array;
+  readonly signal?: AbortSignal;
+}
+
 /**
  * A cryptographic back end, for both XML signatures and the Signature engine. It knows nothing of XML. DSA and ECDSA
  * values are r‖s at full width. A private key signs, a public key verifies, and an HMAC is verified by signing again.
@@ -45,4 +55,33 @@ export interface Provider {
   verify(algorithm: SignatureAlgorithm, key: Key, data: Uint8Array, signature: Uint8Array): Awaitable<boolean>;
   /** Starts on a long message. Without this, or if it gives undefined, the engine holds the message in memory. */
   begin?(algorithm: SignatureAlgorithm, key: Key, options: OperationOptions): Operation | undefined;
+  /**
+   * Like `supports`, for the three methods below. A public key encrypts, a private key decrypts or agrees, and a secret
+   * key encrypts and decrypts. A provider that only signs leaves all four out.
+   */
+  supportsEncryption?(algorithm: EncryptionAlgorithm, key?: Key): boolean;
+  /** Encrypts, or wraps a key's bytes. CBC gets whole blocks and adds no padding. A tag follows the ciphertext. */
+  encrypt?(
+    algorithm: SymmetricCipher | KeyTransport,
+    key: Key,
+    plaintext: Uint8Array,
+    options: CipherOptions,
+  ): Awaitable<Uint8Array>;
+  /**
+   * The reverse of `encrypt`, into memory that the caller may wipe. A wrong tag, padding or integrity check gives
+   * undefined, not an error.
+   */
+  decrypt?(
+    algorithm: SymmetricCipher | KeyTransport,
+    key: Key,
+    ciphertext: Uint8Array,
+    options: CipherOptions,
+  ): Awaitable<Uint8Array | undefined>;
+  /** The shared secret of two keys on one curve, at full width. Undefined if `publicKey` is not a valid point. */
+  agree?(
+    algorithm: KeyAgreement,
+    privateKey: Key,
+    publicKey: Key,
+    options: Pick<CipherOptions, 'signal'>,
+  ): Awaitable<Uint8Array | undefined>;
 }
