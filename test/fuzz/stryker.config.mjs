@@ -1,9 +1,13 @@
 // Mutation testing of verification. docs/testing.md has the command.
 export default {
   mutate: [
-    'lib/dsig/{choose,coverage,dereference,elements,methods,policy,references,result,signed-info,syntax}.ts',
-    'lib/dsig/{trusted-keys,verify}.ts',
-    'lib/dsig/transforms/{basic,data,table}.ts',
+    'lib/dsig/verify/!(manifest|options).ts',
+    'lib/dsig/syntax/*.ts',
+    'lib/dsig/references/{coverage,dereference}.ts',
+    'lib/dsig/references/transforms/{basic,data,table}.ts',
+    'lib/dsig/stream/!(sign).ts',
+    'lib/dsig/dotnet/{supplier,normalization,inheritance}.ts',
+    'lib/trust/{algorithm-policy,trusted-keys}.ts',
     'lib/profiles/enveloped.ts',
     'lib/profiles/saml/!(sign|index).ts',
   ],
@@ -16,7 +20,9 @@ export default {
     // By part of the title: one runs the built package, and the others try hundreds of documents each.
     skipped: ['the example runs', 'wherever', 'whatever the query', 'loose forged', 'any relay state'],
     suites: [
-      ...['content', 'details', 'saml', 'syntax', 'trust'].map((name) => `test/rules/${name}.test.js`),
+      ...['content', 'details', 'must-cover', 'saml', 'signers', 'suppliers', 'syntax', 'trust'].map(
+        (name) => `test/rules/${name}.test.js`,
+      ),
       ...['message', 'metadata', 'redirect', 'response', 'wrapping'].map(
         (name) => `test/profiles/saml/${name}.test.js`,
       ),

@@ -1,8 +1,9 @@
 import { seeded } from '../support/documents';
+import { effort } from '../support/needs';
 import { mutateBytes, mutateStructure } from './mutate';
 import { SUBJECTS } from './subjects';
 
-const COUNT = 800;
+const COUNT = effort(800);
 
 test.each(Object.keys(SUBJECTS))('%s: once changed, it is refused or yields exactly what was signed', async (name) => {
   const { xml, check } = await SUBJECTS[name]();

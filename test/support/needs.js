@@ -6,6 +6,11 @@ import { resolve } from 'node:path';
 export const ROOT = resolve(__dirname, '../..');
 export const CORPUS = resolve(ROOT, '../shared/corpus');
 
+export const IS_QUICK_RUN = globalThis.IS_QUICK_RUN === true;
+
+/** How many generated cases to try: all, or a tenth in a quick run. */
+export const effort = (count) => (IS_QUICK_RUN ? Math.ceil(count / 10) : count);
+
 export const command = (name, install) => ({
   name,
   install,
@@ -23,6 +28,8 @@ export const dotnet = command('dotnet', 'apt-get install dotnet-sdk-10.0');
 
 /** Like `describe`. If something is missing, `body` does not run and the suite is skipped, or under .ci/run fails. */
 export function describeWith(needs, title, body) {
+  if (IS_QUICK_RUN && needs.some((need) => need !== corpus))
+    return describe(title, () => test.skip('needs a tool', () => {}));
   const missing = needs.filter((need) => !need.isPresent());
   if (missing.length === 0) return describe(title, body);
   const reason = missing.map(({ name, install }) => `needs ${name}: ${install}`).join('; ');

@@ -6,12 +6,13 @@ import { signStreamed } from '../../../lib/dsig/stream/sign';
 import { openStreamed, verifyStreamed } from '../../../lib/dsig/stream/verify';
 import { awkwardDocument, damaged, seeded } from '../../support/documents';
 import { keyPair } from '../../support/keys';
+import { effort } from '../../support/needs';
 import { refusal } from '../../support/run';
 
 const { privateKey, publicKey } = keyPair('ed25519');
 const options = { keys: [publicKey], allowPartial: true };
 const METHODS = ['exc-c14n', 'c14n', 'c14n11', 'exc-c14n-with-comments', 'c14n-with-comments'];
-const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
+const seeds = (count) => Array.from({ length: effort(count) }, (_, seed) => seed);
 let signer;
 beforeAll(async () => void (signer = await createSigner(privateKey)));
 
