@@ -1,6 +1,8 @@
 // The one canonicalizer. It walks rows in order, and can stop after the last one to wait for more.
 
 import type { Budget } from '../limits';
+import { inTurns, SMALL_BYTES } from '../runtime/turns';
+import type { Awaitable } from '../runtime/types';
 import { Byte, compareCodePoints, skipSpace } from '../xml/chars';
 import { escapeCanonicalValue } from '../xml/escape';
 import { Bound, XML_NAMESPACE } from '../xml/tree/namespaces';
@@ -13,20 +15,44 @@ import type { CanonicalizationMethod } from './method';
 import { Output } from './output';
 import type { NodeFilter, Selection } from './selection';
 
+/** The nodes that one turn goes through. */
+const TURN_ROWS = 128 * 1024;
+
+const lengthOf = ({ tree, root }: Selection): number =>
+  root === Row.Document ? tree.sourceEnd : tree.end(root) - tree.start(root);
+
+const isEmpty = ({ tree, root, omit }: Selection): boolean => omit.some((element) => tree.contains(element, root));
+
+function resultOf({ tree, root }: Selection, output: Output, budget: Budget): Uint8Array {
+  const bytes = output.result();
+  // Walking what is left out takes time too.
+  budget.spend(Math.max(0, tree.weight(root) - bytes.length));
+  return bytes;
+}
+
 /** The canonical form of a selection. */
 export function canonicalBytes(selection: Selection, method: CanonicalizationMethod, budget: Budget): Uint8Array {
-  const { tree, root, omit } = selection;
-  if (omit.some((element) => tree.contains(element, root))) return new Uint8Array(0);
-  const output = new Output(tree, budget, root === Row.Document ? tree.sourceEnd : tree.end(root) - tree.start(root));
+  if (isEmpty(selection)) return new Uint8Array(0);
+  const output = new Output(selection.tree, budget, lengthOf(selection));
   try {
     new Canonicalizer(selection, method, output, budget).write();
-    const bytes = output.result();
-    // Walking what is left out takes time too.
-    budget.spend(Math.max(0, tree.weight(root) - bytes.length));
-    return bytes;
+    return resultOf(selection, output, budget);
   } finally {
     output.wipe();
   }
+}
+
+/** Like `canonicalBytes`, in turns if the selection is large. */
+export function canonicalBytesInTurns(
+  selection: Selection,
+  method: CanonicalizationMethod,
+  budget: Budget,
+  signal: AbortSignal | undefined,
+): Awaitable<Uint8Array> {
+  if (lengthOf(selection) <= SMALL_BYTES || isEmpty(selection)) return canonicalBytes(selection, method, budget);
+  const output = new Output(selection.tree, budget, lengthOf(selection));
+  const canonicalizer = new Canonicalizer(selection, method, output, budget);
+  return inTurns(signal, () => canonicalizer.write(TURN_ROWS)).then(() => resultOf(selection, output, budget));
 }
 
 export class Canonicalizer {
@@ -61,15 +87,16 @@ export class Canonicalizer {
     this.omit = selection.omit.toReversed();
   }
 
-  /** Writes the rows that the tree has so far. */
-  write(): void {
+  /** Writes the rows that the tree has so far, or about `rowCount` of them, and says whether none is left. */
+  write(rowCount = Infinity): boolean {
     const { tree, output, filter } = this;
     const { table } = tree;
     const end = tree.after(this.root);
     let { row } = this;
+    const pause = Math.min(end, row + rowCount * Row.Small);
     for (;;) {
       while (this.depth > 0 && table[this.open + Field.After] <= row) this.endElement();
-      if (row >= end) break;
+      if (row >= pause) break;
       const info = table[row];
       if ((info & Kind.Mask) === Kind.Element) row = this.element(row, info);
       else {
@@ -78,7 +105,9 @@ export class Canonicalizer {
         row += Row.Small;
       }
     }
-    this.isDone = table[this.root + Field.After] !== Row.Unclosed;
+    this.row = row;
+    this.isDone = row >= end && table[this.root + Field.After] !== Row.Unclosed;
+    return row >= end;
   }
 
   /**

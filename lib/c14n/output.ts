@@ -10,7 +10,7 @@ export type Sink = (chunk: Uint8Array) => void;
 const SHORT = 160;
 const CHUNK = 64 * 1024;
 
-/** Small results are built here and copied out. Canonicalizing in memory never yields, so one is enough. */
+/** Small results are built here and copied out. Making one never yields, so one buffer is enough. */
 const scratch = new Uint8Array(CHUNK + PADDING);
 const scratchView = new DataView(scratch.buffer);
 
@@ -20,7 +20,8 @@ export class Output {
   private view: DataView;
   private length = 0;
   /** How far `buffer` may be filled, which leaves room to write past the end in words. */
-  private limit = CHUNK;
+  private limit: number;
+  private readonly usesScratch: boolean;
   private counted = 0;
   private spanStart = 0;
   private spanEnd = 0;
@@ -31,8 +32,10 @@ export class Output {
     private readonly budget: Budget,
     private readonly expected: number | Sink,
   ) {
-    this.buffer = typeof expected === 'number' ? scratch : new Uint8Array(CHUNK + PADDING);
-    this.view = typeof expected === 'number' ? scratchView : new DataView(this.buffer.buffer);
+    this.limit = typeof expected === 'number' ? Math.max(CHUNK, Math.floor(expected + expected / 4)) : CHUNK;
+    this.usesScratch = typeof expected === 'number' && this.limit === CHUNK;
+    this.buffer = this.usesScratch ? scratch : new Uint8Array(this.limit + PADDING);
+    this.view = this.usesScratch ? scratchView : new DataView(this.buffer.buffer);
   }
 
   /** Writes the tree's bytes from `start` to `end`. */
@@ -115,8 +118,7 @@ export class Output {
     if (typeof expected !== 'number') this.drain(expected);
     const needed = this.length + count + PADDING;
     if (needed <= this.buffer.length) return;
-    const guess = typeof expected === 'number' ? expected + expected / 4 : 0;
-    const buffer = new Uint8Array(Math.floor(Math.max(needed + this.length / 2, guess)));
+    const buffer = new Uint8Array(Math.floor(needed + this.length / 2));
     buffer.set(this.buffer.subarray(0, this.length));
     this.buffer = buffer;
     this.view = new DataView(buffer.buffer);
@@ -145,6 +147,6 @@ export class Output {
 
   /** Clears what was written to the shared buffer, since that may be decrypted text. Call it however the work ends. */
   wipe(): void {
-    scratch.fill(0, 0, this.buffer === scratch ? this.length + PADDING : undefined);
+    if (this.usesScratch) scratch.fill(0, 0, this.buffer === scratch ? this.length + PADDING : undefined);
   }
 }

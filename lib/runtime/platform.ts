@@ -1,7 +1,8 @@
 // The primitives that Node does faster than the web platform, or that only Node has.
 
 import { Buffer, isUtf8 as nativeIsUtf8 } from 'node:buffer';
-import { hash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
+import * as timers from 'node:timers';
 import type Iconv from 'iconv-lite';
 import type { Awaitable, Charset, HashName } from './types';
 
@@ -40,6 +41,28 @@ function asBuffer(bytes: Uint8Array): Buffer {
 
 export function digest(name: HashName, data: Uint8Array): Awaitable<Uint8Array> {
   return hash(name, data, 'buffer');
+}
+
+// Taken now, so that a test's fake timers do not stop the work.
+const { setImmediate } = timers;
+
+/** Resolves once the event loop has turned. */
+export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+const HASH_TURN_BYTES = 8 * 1024 * 1024;
+
+/** Like `digest`, for bytes that nothing else changes. It lets the event loop turn within a long hash. */
+export function digestInTurns(name: HashName, data: Uint8Array): Awaitable<Uint8Array> {
+  return data.length <= HASH_TURN_BYTES ? digest(name, data) : digestLong(name, data);
+}
+
+async function digestLong(name: HashName, data: Uint8Array): Promise<Uint8Array> {
+  const state = createHash(name);
+  for (let start = 0; start < data.length; start += HASH_TURN_BYTES) {
+    await nextTurn();
+    state.update(data.subarray(start, start + HASH_TURN_BYTES));
+  }
+  return state.digest();
 }
 
 const LONGEST_CHARACTER = 4;

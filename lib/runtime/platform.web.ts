@@ -80,3 +80,16 @@ export function digest(name: HashName, data: Uint8Array): Awaitable<Uint8Array> 
   if (!webName || !subtle) return NOBLE_HASHES[name](data);
   return subtle.digest(webName, unshared(data)).then((hash) => new Uint8Array(hash));
 }
+
+/** WebCrypto hashes on another thread anyway. */
+export const digestInTurns = digest;
+
+/** Resolves once the event loop has turned. A timer would take 4 ms, and a second in a hidden tab. */
+export function nextTurn(): Promise<void> {
+  if (typeof MessageChannel !== 'function') return new Promise((resolve) => setTimeout(resolve));
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
+}

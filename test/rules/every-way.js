@@ -16,7 +16,12 @@ export function sourceOf(...versions) {
     const bytes = Buffer.from(versions.length > 1 ? versions.shift() : versions[0]);
     for (let start = 0; start < bytes.length; start += 61) yield bytes.subarray(start, start + 61);
   }
-  return { name: 'the source', size: Buffer.byteLength(versions[0]), chunks };
+  return {
+    name: 'the source',
+    size: Buffer.byteLength(versions[0]),
+    chunks,
+    tail: async () => Buffer.from(versions[0]),
+  };
 }
 
 const summary = ({ content, signatures }, text) => ({

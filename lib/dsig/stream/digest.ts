@@ -78,35 +78,61 @@ class Digester {
 /** Gives a job's digest, or undefined if no element has the job's ID. It throws if two have. */
 export type Outcome = () => Uint8Array | undefined;
 
+/** Does some jobs together, as the windows of one reading go by. */
+export class Digesters {
+  private readonly digesters: readonly Digester[];
+  private readonly wanted: ReadonlySet<string>;
+  /** Where each wanted ID was met. */
+  private readonly lines = new Map<string, number>();
+  private readonly duplicates = new Map<string | undefined, XmlSealError>();
+  private isFirst = true;
+
+  constructor(
+    readonly jobs: readonly Job[],
+    private readonly context: Context,
+  ) {
+    this.digesters = jobs.map((job) => new Digester(job, context));
+    this.wanted = new Set(jobs.flatMap(({ streamable }) => streamable.id ?? []));
+  }
+
+  async take(window: Window): Promise<void> {
+    const roots = this.targetsIn(window);
+    for (const [index, digester] of this.digesters.entries())
+      await digester.take(window, roots.get(this.jobs[index].streamable.id));
+  }
+
+  /** The targets that start in a window, by ID. That of the document itself is undefined. */
+  private targetsIn({ tree, firstRow }: Window): Map<string | undefined, number> {
+    const { wanted, lines, duplicates } = this;
+    const roots = new Map<string | undefined, number>(this.isFirst ? [[undefined, Row.Document]] : []);
+    this.isFirst = false;
+    if (wanted.size === 0) return roots;
+    forEachId(tree, firstRow, this.context.ids.isId, (id, element) => {
+      if (!wanted.has(id) || roots.get(id) === element || duplicates.has(id)) return;
+      if (lines.has(id)) return void duplicates.set(id, duplicateId(id, [lines.get(id) ?? 0, tree.line(element)]));
+      lines.set(id, tree.line(element));
+      roots.set(id, element);
+    });
+    return roots;
+  }
+
+  /** Call this once, after the last window. */
+  finish(): Outcome[] {
+    return this.digesters.map((digester, index) => {
+      const [value, duplicate] = [digester.result(), this.duplicates.get(this.jobs[index].streamable.id)];
+      return () => {
+        if (duplicate) throw duplicate;
+        return value;
+      };
+    });
+  }
+}
+
 /** Does all the jobs in one reading. */
 export async function digestXml(source: Source, context: Context, jobs: readonly Job[]): Promise<Outcome[]> {
-  const digesters = jobs.map((job) => new Digester(job, context));
-  const wanted = new Set(jobs.flatMap(({ streamable }) => streamable.id ?? []));
-  const lines = new Map<string, number>();
-  const duplicates = new Map<string | undefined, XmlSealError>();
-  let isFirst = true;
-  for await (const window of streamedWindows(source, context.parsing)) {
-    const { tree } = window;
-    const roots = new Map<string | undefined, number>(isFirst ? [[undefined, Row.Document]] : []);
-    isFirst = false;
-    if (wanted.size > 0) {
-      forEachId(tree, window.firstRow, context.ids.isId, (id, element) => {
-        if (!wanted.has(id) || roots.get(id) === element || duplicates.has(id)) return;
-        if (lines.has(id)) return void duplicates.set(id, duplicateId(id, [lines.get(id) ?? 0, tree.line(element)]));
-        lines.set(id, tree.line(element));
-        roots.set(id, element);
-      });
-    }
-    for (const [index, digester] of digesters.entries())
-      await digester.take(window, roots.get(jobs[index].streamable.id));
-  }
-  return digesters.map((digester, index) => {
-    const [value, duplicate] = [digester.result(), duplicates.get(jobs[index].streamable.id)];
-    return () => {
-      if (duplicate) throw duplicate;
-      return value;
-    };
-  });
+  const digesters = new Digesters(jobs, context);
+  for await (const window of streamedWindows(source, context.parsing)) await digesters.take(window);
+  return digesters.finish();
 }
 
 /** The digest of an external reference whose content is `source`. */

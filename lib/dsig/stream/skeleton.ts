@@ -20,6 +20,8 @@ import { NeedsMemory, type Source } from './source';
 export interface Skeleton {
   readonly tree: Tree;
   readonly encoding: Encoding;
+  /** Of the whole document, in UTF-8. */
+  readonly length: number;
   /** The edit of the document that does what an edit does to a kept element of the skeleton. */
   readonly inDocument: (edit: Edit) => StreamEdit;
 }
@@ -110,13 +112,22 @@ class Builder {
   }
 }
 
-export async function readSkeleton(source: Source, options: DocumentOptions, ids: Iterable<string>): Promise<Skeleton> {
+/** @param observe - sees each window of the same reading */
+export async function readSkeleton(
+  source: Source,
+  options: DocumentOptions,
+  ids: Iterable<string>,
+  observe?: (window: Window) => Promise<void>,
+): Promise<Skeleton> {
   const parsing = parsingOptions(options);
   const builder = new Builder(new Set(ids), idTest(options.idAttributes), parsing);
   let encoding!: Encoding;
+  let length = 0;
   for await (const window of streamedWindows(source, parsing)) {
     builder.take(window);
+    await observe?.(window);
     encoding = window.encoding;
+    length = window.documentOffset(window.tree.sourceEnd) ?? 0;
   }
   const { excerpts } = builder;
   const tree = parseUtf8(
@@ -133,6 +144,7 @@ export async function readSkeleton(source: Source, options: DocumentOptions, ids
   return {
     tree,
     encoding,
+    length,
     inDocument: ({ start, end, text }) => ({ start: anchored(start), end: anchored(end), text }),
   };
 }

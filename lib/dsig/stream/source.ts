@@ -8,6 +8,8 @@ export interface Source {
   readonly size: number;
   /** Reads from the start. A chunk may be reused once the next is asked for. */
   chunks(): AsyncIterable<Uint8Array>;
+  /** The last bytes, if they can be had without reading the rest. They serve only for a guess. */
+  tail?(): Promise<Uint8Array>;
 }
 
 export function changedWhileRead(name: string): XmlSealError {

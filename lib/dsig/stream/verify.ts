@@ -14,9 +14,10 @@ import type { VerdictOptions, VerifyOptions } from '../verify/options';
 import { type ReferenceDetails, type Verified, withoutContent } from '../verify/result';
 import { type Digested, IN_MEMORY, type Supplier } from '../verify/supplier';
 import { reachVerdict } from '../verify/verdict';
-import { digestExternal, digestXml, type Job, type Outcome } from './digest';
-import { readSkeleton, selectorIds, streamedWindows } from './skeleton';
-import { changedWhileRead, NeedsMemory, type Source, unchanging } from './source';
+import { Digesters, digestExternal, digestXml, type Job, type Outcome } from './digest';
+import { Guess } from './guess';
+import { readSkeleton, selectorIds, type Skeleton, streamedWindows } from './skeleton';
+import { changedWhileRead, NeedsMemory, type Source } from './source';
 import { asStreamable, type StreamableReference } from './streamable';
 
 /** A document to verify. */
@@ -24,6 +25,8 @@ export interface Streamed {
   /** Of the whole document, or of its skeleton if there is a `source`. */
   readonly context: Context;
   readonly source?: Source;
+  /** Does the jobs over the streamed document that has this skeleton. */
+  readonly digestAll?: (jobs: readonly Job[]) => Promise<{ outcomes: Outcome[]; hasWritten: boolean }>;
   /** The external data that is to be streamed, by URI. The rest comes from `resolve`. */
   readonly external: ReadonlyMap<string | undefined, Source>;
 }
@@ -37,12 +40,26 @@ export async function openStreamed(
   if (options.compatibility !== undefined) throw new NeedsMemory(DOTNET_OPTION);
   if (options.verifyManifests) throw new NeedsMemory(option('verifyManifests'));
   if ('tree' in document) return { context: document, external };
-  const source = unchanging(document);
   const ids = [options.signature, ...mustCoverSelectors(options)].flatMap(selectorIds);
-  const { tree } = await readSkeleton(source, options, ids);
-  const context = createContext(tree, options, parsingOptions(options));
-  context.output.addInput(source.size);
-  return { context, source, external };
+  const guess = new Guess(document, options);
+  const skeleton = await readSkeleton(document, options, ids, guess.take);
+  const context = createContext(skeleton.tree, options, parsingOptions(options));
+  context.output.addInput(document.size);
+  const digestAll: Streamed['digestAll'] = async (jobs) => {
+    const outcomes = guess.outcomesOf(jobs);
+    if (outcomes) return { outcomes, hasWritten: false };
+    // The digests and the skeleton must be of one document, so the skeleton is read again beside them.
+    const digesters = new Digesters(jobs, context);
+    const again = await readSkeleton(document, options, ids, (window) => digesters.take(window));
+    if (!isSameSkeleton(again, skeleton)) throw changedWhileRead(document.name);
+    return { outcomes: digesters.finish(), hasWritten: jobs.some(({ write }) => write) };
+  };
+  return { context, source: document, digestAll, external };
+}
+
+function isSameSkeleton(a: Skeleton, b: Skeleton): boolean {
+  const [one, other] = [a, b].map(({ tree }) => tree.bytes.subarray(0, tree.sourceEnd));
+  return a.length === b.length && equalBytes(one, other);
 }
 
 /** @param write - may get the signed content before the verdict, so it must hold that back until this has resolved */
@@ -83,7 +100,7 @@ class StreamSupplier implements Supplier {
    * written. A faulty reference is left out, and is refused when its digest is asked for.
    */
   async prepare(signatures: readonly SignatureSyntax[]): Promise<void> {
-    const { context, source } = this.document;
+    const { context, digestAll } = this.document;
     const { tree, parsing } = context;
     const references = signatures.flatMap(
       (one) => unlessRefused(() => readReferences(tree, one, parsing.limits)) ?? [],
@@ -101,7 +118,9 @@ class StreamSupplier implements Supplier {
       else if (streamable && digest)
         jobs.set(reference.element, { streamable, digest, write: this.writeOf(reference) });
     }
-    const outcomes = source && jobs.size > 0 ? await digestXml(source, context, [...jobs.values()]) : [];
+    if (!digestAll || jobs.size === 0) return;
+    const { outcomes, hasWritten } = await digestAll([...jobs.values()]);
+    this.hasWritten = hasWritten;
     [...jobs.keys()].forEach((element, index) => this.outcomes.set(element, outcomes[index]));
   }
 
@@ -114,7 +133,9 @@ class StreamSupplier implements Supplier {
         digestExternal(source, context, reference, { digest, write }).catch((error) => {
           throw error instanceof NeedsMemory ? changedWhileRead(source.name) : error;
         });
-      yield streamed(source, await read(this.writeOf(reference)), NOTHING, read);
+      const write = this.writeOf(reference);
+      this.hasWritten ||= write !== undefined;
+      yield streamed(source, await read(write), NOTHING, read);
     }
   }
 
@@ -134,9 +155,7 @@ class StreamSupplier implements Supplier {
   }
 
   private writeOf({ element }: ReferenceSyntax): Write | undefined {
-    if (element !== this.sole) return undefined;
-    this.hasWritten = true;
-    return this.write;
+    return element === this.sole ? this.write : undefined;
   }
 }
 

@@ -70,7 +70,9 @@ export async function enforceCoverage<Reference extends Covering>(
   options: CoverageOptions,
 ): Promise<Reference> {
   const { tree } = context;
-  const references = signatures.flatMap((one) => one.references.concat(one.manifestReferences ?? []));
+  const references: Reference[] = [];
+  for (const one of signatures)
+    for (const reference of one.references.concat(one.manifestReferences ?? [])) references.push(reference);
   const required = [];
   for (const selector of mustCoverSelectors(options))
     required.push(await referenceCovering(context, references, selector));

@@ -1,7 +1,7 @@
 // Where verification gets its bytes and digests. A supplier compares nothing and decides nothing.
 
 import type { Digest } from '../../algorithms/digests';
-import { digest as hash } from '../../runtime/platform';
+import { digestInTurns } from '../../runtime/platform';
 import type { Write } from '../../runtime/types';
 import type { Context } from '../context';
 import type { Coverage } from '../references/coverage';
@@ -33,7 +33,7 @@ export interface Supplier {
 }
 
 export async function digestOctets({ bytes, covers }: Octets, digest: Digest): Promise<Digested> {
-  return { value: await hash(digest.name, bytes), covers, bytes, replay: (write) => write(bytes) };
+  return { value: await digestInTurns(digest.name, bytes), covers, bytes, replay: (write) => write(bytes) };
 }
 
 /** A document in memory, read as the specifications say. */

@@ -1,7 +1,8 @@
 import { XmlSealError } from '../../errors';
-import type { Policy } from '../../trust/algorithm-policy';
-import type { TrustedKeys } from '../../trust/trusted-keys';
+import { Policy } from '../../trust/algorithm-policy';
+import { TrustedKeys } from '../../trust/trusted-keys';
 import type { Context } from '../context';
+import type { VerifyOptions } from './options';
 import type { Supplier } from './supplier';
 
 /** What the steps of one verification share. */
@@ -12,6 +13,11 @@ export interface Terms {
   readonly variants: Iterable<Context>;
   readonly keys: TrustedKeys;
   readonly policy: Policy;
+}
+
+export async function loadTerms(context: Context, options: VerifyOptions, supplier: Supplier): Promise<Terms> {
+  const policy = new Policy(options);
+  return { context, supplier, variants: supplier.variants(context), keys: await TrustedKeys.load(options), policy };
 }
 
 const isMismatch = (error: unknown): boolean =>

@@ -1,8 +1,6 @@
 // The one function that says "valid".
 
 import { invalidArgument, isVerdict, option, words, type XmlSealError } from '../../errors';
-import { Policy } from '../../trust/algorithm-policy';
-import { TrustedKeys } from '../../trust/trusted-keys';
 import type { Context } from '../context';
 import { chooseSignatures } from './choose';
 import { enforceCoverage, mustCoverSelectors } from './coverage';
@@ -10,6 +8,7 @@ import type { VerdictOptions } from './options';
 import { type CheckedReference, type CheckedSignature, checkReferences } from './references';
 import { authenticate } from './signed-info';
 import type { Supplier } from './supplier';
+import { loadTerms } from './terms';
 
 /** What a valid document comes to. */
 export interface Verdict {
@@ -34,9 +33,7 @@ export async function reachVerdict(
     throw invalidArgument(words`${option('minSigners')} must be a whole number from 1.`);
   }
   mustCoverSelectors(options);
-  const policy = new Policy(options);
-  const keys = await TrustedKeys.load(options);
-  const terms = { context, supplier, variants: supplier.variants(context), keys, policy };
+  const terms = await loadTerms(context, options, supplier);
   const failures = minSigners === undefined ? undefined : [];
 
   const chosen = elements ?? (await chooseSignatures(context, options.signature));

@@ -1,6 +1,7 @@
 import { checkOptionNames } from '../../options';
 import type { XmlInput } from '../../xml/parser/parse';
-import { type Context, openDocument } from '../context';
+import type { Context } from '../context';
+import { openInTurns } from '../open';
 import { type VerdictOptions, VERIFY_OPTIONS, type VerifyOptions } from './options';
 import { referenceDetails, resultOf, signedContent, type Verified } from './result';
 import { IN_MEMORY } from './supplier';
@@ -18,7 +19,7 @@ import { reachVerdict, type Verdict } from './verdict';
 export async function verify(xml: XmlInput, options: VerifyOptions): Promise<Verified> {
   options ??= {};
   checkOptionNames(options, VERIFY_OPTIONS);
-  return verifyDocument(openDocument(xml, options), options);
+  return verifyDocument(await openInTurns(xml, options), options);
 }
 
 /** @param elements - the Signatures to check, for a profile that chooses them itself */

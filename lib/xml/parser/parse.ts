@@ -2,11 +2,13 @@ import { invalidArgument, XmlSealError } from '../../errors';
 import { limitError, type Limits } from '../../limits';
 import { asBytes } from '../../runtime/bytes';
 import { utf8Bytes, utf8Length, utf8Text, writeUtf8 } from '../../runtime/platform';
+import { inTurns, SMALL_BYTES, TURN_BYTES } from '../../runtime/turns';
+import type { Awaitable } from '../../runtime/types';
 import { type DomNode, isDomNode, serializeDom } from '../dom/from-dom';
 import { createDecoder, LONE_SURROGATE, undecodable } from '../encoding/decode';
 import { detectEncoding, type Encoding } from '../encoding/detect';
 import { advance, describePosition, START } from '../position';
-import { Tree } from '../tree/tree';
+import { SAMPLE_BYTES, Tree } from '../tree/tree';
 import { nameMistake } from './mistakes';
 import { Tokenizer, type TokenizerOptions } from './tokenizer';
 
@@ -22,7 +24,29 @@ export function parse(input: XmlInput, options: TokenizerOptions): Tree {
   return parseSource(input, options).tree;
 }
 
+/** Like `parse`, in turns if the document is large. The copy is made before this returns. */
+export function parseInTurns(
+  input: XmlInput,
+  options: TokenizerOptions,
+  signal: AbortSignal | undefined,
+): Awaitable<Tree> {
+  const { tree } = load(input, options);
+  if (tree.sourceEnd <= SMALL_BYTES) return tokenize(tree, options);
+  const tokenizer = new Tokenizer(tree, options);
+  return inTurns(signal, () => readOn(tokenizer, TURN_BYTES)).then(
+    () => tree,
+    (error) => Promise.reject(withMistakeNamed(error, tree) as Error),
+  );
+}
+
 export function parseSource(input: XmlInput, options: TokenizerOptions): { tree: Tree; source: Source } {
+  const loaded = load(input, options);
+  tokenize(loaded.tree, options);
+  return loaded;
+}
+
+/** A tree with the document's bytes, and no rows yet. */
+function load(input: XmlInput, options: TokenizerOptions): { tree: Tree; source: Source } {
   const bytes = typeof input === 'string' ? undefined : asBytes(input);
   if (bytes) {
     checkSize(bytes.length, options.limits);
@@ -30,18 +54,18 @@ export function parseSource(input: XmlInput, options: TokenizerOptions): { tree:
     const body = encoding.bomLength === 0 ? bytes : bytes.subarray(encoding.bomLength);
     const { utf8, isValid } = createDecoder(encoding)(body, true);
     if (!isValid) throw undecodable(encoding, advance(START, utf8, 0, utf8.length));
-    return { tree: parseUtf8([utf8], options), source: { encoding, bytes } };
+    return { tree: loadUtf8([utf8], options), source: { encoding, bytes } };
   }
   if (typeof input !== 'string' && !isDomNode(input)) {
     throw invalidArgument('The XML must be a string, bytes, or a DOM Document or Element.');
   }
   const text = typeof input === 'string' ? input : serializeDom(input);
-  return { tree: parseText(text.slice(bomLength(text)), options), source: { encoding: undefined, text } };
+  return { tree: loadText(text.slice(bomLength(text)), options), source: { encoding: undefined, text } };
 }
 
 export const bomLength = (text: string): number => (text.startsWith('\ufeff') ? 1 : 0);
 
-function parseText(text: string, options: TokenizerOptions): Tree {
+function loadText(text: string, options: TokenizerOptions): Tree {
   const length = checkSize(utf8Length(text), options.limits);
   if (!text.isWellFormed()) {
     const before = utf8Bytes(text.slice(0, text.search(LONE_SURROGATE)));
@@ -51,11 +75,15 @@ function parseText(text: string, options: TokenizerOptions): Tree {
   }
   const tree = new Tree(length);
   writeUtf8(text, tree.bytes);
-  return tokenize(tree, options);
+  return tree;
 }
 
 /** Parses the document that valid UTF-8 `parts` make up, whatever encoding it declares. */
 export function parseUtf8(parts: readonly Uint8Array[], options: TokenizerOptions): Tree {
+  return tokenize(loadUtf8(parts, options), options);
+}
+
+function loadUtf8(parts: readonly Uint8Array[], options: TokenizerOptions): Tree {
   const length = parts.reduce((sum, part) => sum + part.length, 0);
   const tree = new Tree(checkSize(length, options.limits));
   let offset = 0;
@@ -63,7 +91,7 @@ export function parseUtf8(parts: readonly Uint8Array[], options: TokenizerOption
     tree.bytes.set(part, offset);
     offset += part.length;
   }
-  return tokenize(tree, options);
+  return tree;
 }
 
 function checkSize(length: number, { maxDocumentBytes }: Limits): number {
@@ -71,9 +99,20 @@ function checkSize(length: number, { maxDocumentBytes }: Limits): number {
   return length;
 }
 
+/** Reads about `length` more bytes, and says whether that was all. */
+function readOn(tokenizer: Tokenizer, length: number): boolean {
+  const { tree, pos } = tokenizer;
+  if (pos > 0) return tokenizer.run(true, pos + length);
+  if (tokenizer.run(true, SAMPLE_BYTES)) return true;
+  // A dense start must not reserve more than one field for each byte.
+  tree.reserveTable(Math.min(Math.ceil((1.1 * tree.size * tree.sourceEnd) / tokenizer.pos), tree.sourceEnd));
+  return false;
+}
+
 function tokenize(tree: Tree, options: TokenizerOptions): Tree {
   try {
-    new Tokenizer(tree, options).run(true);
+    const tokenizer = new Tokenizer(tree, options);
+    while (!readOn(tokenizer, tree.sourceEnd));
     return tree;
   } catch (error) {
     throw withMistakeNamed(error, tree);

@@ -55,12 +55,18 @@ export class Tokenizer {
     this.signatureNameLength = options.signatureName?.localName.length ?? 0;
   }
 
-  /** Adds rows for all that can be read of the tree's bytes. `last` says that no more will come. */
-  run(last: boolean): void {
+  /**
+   * Adds rows for all that can be read of the tree's bytes, and says whether it got that far.
+   *
+   * @param last - whether no more bytes will come
+   * @param until - pause at the first token from this offset on
+   */
+  run(last: boolean, until = NEVER): boolean {
     const { tree } = this;
     this.settled = last ? NEVER : settledEnd(tree.bytes, this.pos, tree.sourceEnd);
     let pos = this.inCData ? this.cdata(this.pos) : this.pos;
     while (pos < this.settled && pos !== tree.sourceEnd) {
+      if (pos >= until) break;
       const { bytes } = tree;
       if (bytes[pos] !== Byte.Less) {
         pos = this.depth === 0 ? this.spaceOutsideRoot(bytes, pos) : this.text(bytes, pos);
@@ -74,7 +80,9 @@ export class Tokenizer {
     }
     if (pos > 0) this.atStart = false;
     this.pos = pos;
+    if (pos < this.settled && pos !== tree.sourceEnd) return false;
     if (last) this.finish();
+    return true;
   }
 
   /** Carries on after the rows and bytes were moved, which leaves no open element in one piece. */

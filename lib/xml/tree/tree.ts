@@ -12,6 +12,9 @@ export interface Origin {
   readonly position: Position;
 }
 
+/** The table starts with room for this much of a document. Those rows show how many the rest will need. */
+export const SAMPLE_BYTES = 128 * 1024;
+
 const WHOLE: readonly Origin[] = [{ offset: 0, position: START }];
 
 /** A parsed document: its bytes, its node table (see table.ts), and the ways to read them. */
@@ -40,8 +43,7 @@ export class Tree {
   /** An empty tree, for the caller to write a document of `length` bytes into. */
   constructor(length: number) {
     const bytes = allocate(length + PADDING);
-    // The table seldom has to grow, and pages that are never used cost nothing.
-    const table = new Int32Array(64 + (length >> 1));
+    const table = new Int32Array(64 + (Math.min(length, SAMPLE_BYTES) >> 1));
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.sourceEnd = length;
@@ -73,12 +75,13 @@ export class Tree {
   /** Adds a row and returns it. It may replace `table`. */
   addRow(size: Row.Small | Row.Large): number {
     const row = this.size;
-    if ((this.size = row + size) > this.table.length) this.growTable();
+    if ((this.size = row + size) > this.table.length) this.reserveTable(this.size * 2);
     return row;
   }
 
-  private growTable(): void {
-    const table = new Int32Array(this.size * 2);
+  reserveTable(length: number): void {
+    if (length <= this.table.length) return;
+    const table = new Int32Array(length);
     table.set(this.table);
     this.table = table;
   }
