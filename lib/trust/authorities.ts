@@ -4,20 +4,21 @@ import { excerpt, invalidArgument, option, words, XmlSealError } from '../errors
 import { orInvalid } from '../keys/formats/source';
 import { contentsOf, importCertificates, inOption, type KeyInput, lacking } from '../keys/import';
 import type { Certificate } from '../keys/key';
-import { nameKey, parseName } from '../keys/x509/names';
+import { nameKeysInEitherOrder } from '../keys/x509/names';
 import { asBytes } from '../runtime/bytes';
 import { type Crl, crlOf } from './crl';
 import type { CertificateTrust } from './options';
 import { named, parseCertificate, type ParsedCertificate, untrusted } from './parsed-certificate';
 import { PathSearch } from './search';
+import { purposesOf } from './usage';
 import type { Rules } from './validate';
 
 type SubjectTest = (parsed: ParsedCertificate) => boolean | Promise<boolean>;
 
-const OPTIONS = ['ca', 'intermediates', 'crls', 'subject'];
+const OPTIONS = ['ca', 'intermediates', 'crls', 'subject', 'extendedKeyUsage'];
 
 /** A misspelt `crls` or `subject` is refused, since ignoring it would drop a check. */
-function optionsOf(trust: unknown): CertificateTrust {
+export function optionsOf(trust: unknown): CertificateTrust {
   const isObject = typeof trust === 'object' && trust !== null && !Array.isArray(trust) && !asBytes(trust);
   // A certificate, or a list of them, stands for `ca`.
   if (!isObject || 'der' in trust || 'raw' in trust || 'rawData' in trust) return { ca: trust as KeyInput };
@@ -54,8 +55,7 @@ function subjectTest(subject: CertificateTrust['subject']): SubjectTest | undefi
   if (names.length === 0 || !names.every((name) => typeof name === 'string')) {
     throw invalidArgument('trust.subject must be a distinguished name, a list of one or more, or a function.');
   }
-  // RFC 4514 writes the narrowest part first, and OpenSSL by default the widest.
-  const keys = names.map(parseName).flatMap((name) => [nameKey(name), nameKey(name.toReversed())]);
+  const keys = names.flatMap(nameKeysInEitherOrder);
   return ({ subjectKey }) => keys.includes(subjectKey);
 }
 
@@ -70,8 +70,8 @@ export class Authorities {
     private readonly isExpected: SubjectTest | undefined,
   ) {}
 
-  static async load(trust: unknown, rules: Omit<Rules, 'crls'>): Promise<Authorities> {
-    const { ca, intermediates, crls, subject } = optionsOf(trust);
+  static async load(trust: unknown, rules: Pick<Rules, 'now' | 'allowLegacy'>): Promise<Authorities> {
+    const { ca, intermediates, crls, subject, extendedKeyUsage } = optionsOf(trust);
     const certificates = await loadEach('ca', ca, importCertificates);
     if (certificates.length === 0) {
       throw new XmlSealError(
@@ -84,7 +84,7 @@ export class Authorities {
     return new Authorities(
       trusted,
       await loadEach('intermediates', intermediates, importCertificates),
-      { ...rules, crls: await loadEach('crls', crls, importCrls) },
+      { ...rules, crls: await loadEach('crls', crls, importCrls), purposes: purposesOf(extendedKeyUsage) },
       subjectTest(subject),
     );
   }
@@ -108,6 +108,21 @@ export class Authorities {
     }
     throw unexpected ?? search.refusal ?? untrusted(malformed('its certificate', signers[0]));
   }
+}
+
+/**
+ * The valid path from `certificate` to a CA of `trust`, with no signature in hand. Throws why there is none.
+ *
+ * @param offered - untrusted certificates that came with it
+ * @param terms - `now` is in milliseconds since 1970
+ */
+export async function certificatePath(
+  certificate: Certificate,
+  offered: readonly Certificate[],
+  trust: CertificateTrust,
+  terms: Pick<Rules, 'now' | 'allowLegacy'>,
+): Promise<Certificate[]> {
+  return (await Authorities.load(trust, terms)).chainOf([certificate], offered);
 }
 
 function malformed(what: string, certificate: Certificate): string {

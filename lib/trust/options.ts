@@ -14,4 +14,9 @@ export interface CertificateTrust {
    * returns true. Without it, anyone whom the CAs have certified is accepted.
    */
   readonly subject?: string | readonly string[] | ((certificate: Certificate) => boolean | Promise<boolean>);
+  /**
+   * A purpose that the signer's certificate must list in its extended key usage, or several of which it must list one:
+   * an OID, or a name such as `documentSigning`, `emailProtection`, `clientAuth` or `codeSigning`.
+   */
+  readonly extendedKeyUsage?: string | readonly string[];
 }

@@ -22,6 +22,8 @@ export interface ParsedCertificate extends X509 {
   readonly isCa: boolean | undefined;
   readonly pathLength: number;
   readonly keyUsage: number | undefined;
+  /** The OIDs in the extended key usage, if there is one. */
+  readonly purposes: readonly string[] | undefined;
   readonly altNames: readonly GeneralName[];
   readonly nameConstraints: NameConstraints | undefined;
   readonly policies: Policies;
@@ -51,6 +53,7 @@ function readExtensions(certificate: Certificate): ParsedCertificate {
     isCa: constraints && (tagged(constraints, Tag.Boolean)?.boolean() ?? false),
     pathLength: tagged(constraints ?? [], Tag.Integer)?.count() ?? Infinity,
     keyUsage: keyUsageOf(x509),
+    purposes: list(Extension.ExtendedKeyUsage)?.map((purpose) => purpose.oid()),
     altNames: list(Extension.SubjectAltName)?.map(readGeneralName) ?? [],
     nameConstraints: readNameConstraints(extensions.get(Extension.NameConstraints)),
     policies: readPolicies(extensions),

@@ -29,7 +29,7 @@ export interface TrustOptions {
   readonly now?: Date;
 }
 
-const IN_TRUST = belongIn('trust', ['subject', 'crls']);
+const IN_TRUST = belongIn('trust', ['subject', 'crls', 'extendedKeyUsage']);
 
 export const TRUST_OPTIONS: OptionTable<TrustOptions> = {
   keys: 'open',

@@ -10,6 +10,7 @@ import { algorithmOf, isSignedBy } from './issuer-signature';
 import { nameOutside, namesOf } from './name-constraints';
 import { named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
 import { satisfiesPolicies } from './policies';
+import { checkPurposes, permits } from './usage';
 import { timeText, validityFault } from './validity';
 
 /** What one call demands of a path. */
@@ -17,10 +18,11 @@ export interface Rules {
   readonly now: number;
   readonly allowLegacy: boolean;
   readonly crls: readonly Crl[];
+  /** The OIDs of the extended key usages of which the signer needs one. */
+  readonly purposes: readonly string[] | undefined;
 }
 
 const NETSCAPE_CERTIFICATE_TYPE = '2.16.840.1.113730.1.1';
-/** No extended key usage stands for XML signatures, so none is asked for. */
 const UNDERSTOOD = [
   Extension.BasicConstraints,
   Extension.KeyUsage,
@@ -36,9 +38,6 @@ const UNDERSTOOD = [
 ];
 
 const ASK = 'Ask the signer for a certificate that was issued properly.';
-
-const permits = ({ keyUsage }: ParsedCertificate, usage: number): boolean =>
-  keyUsage === undefined || (keyUsage & usage) !== 0;
 
 function checkExtensions(parsed: ParsedCertificate): void {
   const unknown = parsed.extensions.unknownCritical(UNDERSTOOD);
@@ -148,6 +147,7 @@ export async function validatePath(path: Path, rules: Rules): Promise<void> {
       `the key usage of ${named(path[0])} does not allow signatures. Ask the signer to use a signing key.`,
     );
   }
+  checkPurposes(path, rules.purposes);
   if (!satisfiesPolicies(issued.toReversed())) {
     throw untrusted(
       `a CA above ${named(path[0])} requires a certificate policy, and none runs through the path. ${ASK}`,

@@ -2,7 +2,8 @@
 
 import { excerpt, invalidArgument } from '../../errors';
 import { toHex } from '../../runtime/bytes';
-import { type Asn1, type Block, oid, sequence, set, text } from '../asn1';
+import { quietly } from '../../runtime/quietly';
+import { Asn1, type Block, oid, sequence, set, text } from '../asn1';
 import { Tag } from '../formats/shape';
 
 export interface Attribute {
@@ -10,6 +11,8 @@ export interface Attribute {
   /** Text, or for a value that is not a string, `#` and its DER in hexadecimal. */
   readonly value: string;
   readonly isText: boolean;
+  /** The value as DER, if the name was read from DER. */
+  readonly encoded?: Uint8Array;
 }
 
 /** Relative distinguished names in the order of the certificate: the widest first. */
@@ -52,13 +55,17 @@ const ATTRIBUTES: readonly (readonly [string, Tag, ...string[]])[] = [
 
 const rowOf = (id: string): (typeof ATTRIBUTES)[number] | undefined => ATTRIBUTES.find(([known]) => known === id);
 
-function readAttribute(attribute: Asn1): Attribute {
-  const [type, element] = attribute.items(2);
-  const [oid, value] = [type.oid(), element.text()];
-  if (value !== undefined) return { oid, value, isText: true };
+function attributeOf(oid: string, element: Asn1): Attribute {
+  const [value, encoded] = [element.text(), element.encoded];
+  if (value !== undefined) return { oid, value, isText: true, encoded };
   // OpenSSL shows other encodings as text too, so a name in one would look like a name that it does not equal.
   if (rowOf(oid) || ![Tag.BitString, Tag.Sequence].includes(element.tag)) throw new Error('a name is not a string');
-  return { oid, value: `#${toHex(element.encoded)}`, isText: false };
+  return { oid, value: `#${toHex(encoded)}`, isText: false, encoded };
+}
+
+function readAttribute(attribute: Asn1): Attribute {
+  const [type, element] = attribute.items(2);
+  return attributeOf(type.oid(), element);
 }
 
 export function readName(name: Asn1): Name {
@@ -92,11 +99,19 @@ export function formatName(name: Name): string {
     .join(',');
 }
 
+const hexBytes = (hex: string): Uint8Array =>
+  Uint8Array.from(hex.match(/[\da-f]{2}/gi) ?? [], (pair) => parseInt(pair, 16));
+
 function unescapeValue(value: string): string {
   return value.replace(/((?:\\[\da-f]{2})+)|\\([^])/gi, (_, hex: string | undefined, char: string) => {
     if (hex === undefined) return char;
-    return new TextDecoder().decode(Uint8Array.from(hex.slice(1).split('\\'), (pair) => parseInt(pair, 16)));
+    return new TextDecoder().decode(hexBytes(hex));
   });
+}
+
+/** RFC 4514 §2.4: a value may be written as `#` and its DER, as Java does for a mail address. */
+function hexAttribute(oid: string, written = ''): Attribute | undefined {
+  return /^#([\da-f]{2})+$/i.test(written) ? quietly(() => attributeOf(oid, Asn1.read(hexBytes(written)))) : undefined;
 }
 
 function oidOfLabel(label: string): string | undefined {
@@ -112,7 +127,7 @@ export function parseName(given: string): Name {
   const isSlashed = source.startsWith('/');
   const end = isSlashed ? '/+' : ',+';
   const part = new RegExp(
-    String.raw`\s*([\w.]+)\s*=\s*(?:"((?:\\.|[^\\"])*)"|((?:\\.|[^\\${end}])+?))\s*([${end}]|$)`,
+    String.raw`\s*([\w.]+)\s*=\s*(?!\s)(?:"((?:\\.|[^\\"])*)"|((?:\s*(?:\\.|[^\\${end}\s]))+))\s*([${end}]|$)`,
     'sy',
   );
   const rdns: Attribute[][] = [[]];
@@ -124,10 +139,17 @@ export function parseName(given: string): Name {
       const advice = 'Write it as "CN=Orders,O=Example,C=SE", with a backslash before a comma or plus sign in a value.';
       throw invalidArgument(`The subject "${excerpt(given)}" ${fault}. ${advice}`);
     }
-    rdns[rdns.length - 1].push({ oid: id, value: unescapeValue(quoted ?? plain ?? ''), isText: true });
+    const value = unescapeValue(quoted ?? plain ?? '');
+    rdns[rdns.length - 1].push(hexAttribute(id, plain) ?? { oid: id, value, isText: true });
     if (!separator) return isSlashed ? rdns : rdns.reverse();
     if (separator !== '+') rdns.push([]);
   }
+}
+
+/** RFC 4514 writes the narrowest part of a name first, and OpenSSL by default the widest. */
+export function nameKeysInEitherOrder(written: string): string[] {
+  const name = parseName(written);
+  return [nameKey(name), nameKey(name.toReversed())];
 }
 
 function writeAttribute({ oid: id, value }: Attribute): Block {
