@@ -3,7 +3,6 @@ import { limitError, type Limits } from '../../limits';
 import { asBytes } from '../../runtime/bytes';
 import { utf8Bytes, utf8Length, utf8Text, writeUtf8 } from '../../runtime/platform';
 import { inTurns, SMALL_BYTES, TURN_BYTES } from '../../runtime/turns';
-import type { Awaitable } from '../../runtime/types';
 import { type DomNode, isDomNode, serializeDom } from '../dom/from-dom';
 import { createDecoder, LONE_SURROGATE, undecodable } from '../encoding/decode';
 import { detectEncoding, type Encoding } from '../encoding/detect';
@@ -24,19 +23,49 @@ export function parse(input: XmlInput, options: TokenizerOptions): Tree {
   return parseSource(input, options).tree;
 }
 
-/** Like `parse`, in turns if the document is large. The copy is made before this returns. */
-export function parseInTurns(
+/** Like `parse`, in turns if the document is large. Bytes and a DOM are copied before this returns. */
+export async function parseInTurns(
   input: XmlInput,
   options: TokenizerOptions,
   signal: AbortSignal | undefined,
-): Awaitable<Tree> {
-  const { tree } = load(input, options);
+): Promise<Tree> {
+  const isLongText = typeof input === 'string' && input.length > SMALL_BYTES;
+  const tree = isLongText
+    ? await loadTextInTurns(input.slice(bomLength(input)), options, signal)
+    : load(input, options).tree;
   if (tree.sourceEnd <= SMALL_BYTES) return tokenize(tree, options);
   const tokenizer = new Tokenizer(tree, options);
-  return inTurns(signal, () => readOn(tokenizer, TURN_BYTES)).then(
-    () => tree,
-    (error) => Promise.reject(withMistakeNamed(error, tree) as Error),
-  );
+  try {
+    await inTurns(signal, () => readOn(tokenizer, TURN_BYTES));
+    return tree;
+  } catch (error) {
+    throw withMistakeNamed(error, tree);
+  }
+}
+
+async function loadTextInTurns(
+  text: string,
+  options: TokenizerOptions,
+  signal: AbortSignal | undefined,
+): Promise<Tree> {
+  const parts: { text: string; offset: number }[] = [];
+  let [start, length, isWellFormed] = [0, 0, true];
+  await inTurns(signal, () => {
+    const isWithinPair = (text.codePointAt(start + TURN_BYTES - 1) ?? 0) > 0xffff;
+    const part = text.slice(start, (start += TURN_BYTES + Number(isWithinPair)));
+    parts.push({ text: part, offset: length });
+    length = checkSize(length + utf8Length(part), options.limits);
+    isWellFormed = part.isWellFormed();
+    return start >= text.length || !isWellFormed;
+  });
+  if (!isWellFormed) throw loneSurrogate(text);
+  const tree = new Tree(length);
+  await inTurns(signal, () => {
+    const part = parts.pop();
+    if (part) writeUtf8(part.text, tree.bytes.subarray(part.offset));
+    return part === undefined;
+  });
+  return tree;
 }
 
 export function parseSource(input: XmlInput, options: TokenizerOptions): { tree: Tree; source: Source } {
@@ -65,14 +94,16 @@ function load(input: XmlInput, options: TokenizerOptions): { tree: Tree; source:
 
 export const bomLength = (text: string): number => (text.startsWith('\ufeff') ? 1 : 0);
 
+function loneSurrogate(text: string): XmlSealError {
+  const before = utf8Bytes(text.slice(0, text.search(LONE_SURROGATE)));
+  const position = advance(START, before, 0, before.length);
+  const message = `Malformed XML at ${describePosition(position)}: half of a surrogate pair is not a character.`;
+  return new XmlSealError('ERR_XML_MALFORMED', message, { position });
+}
+
 function loadText(text: string, options: TokenizerOptions): Tree {
   const length = checkSize(utf8Length(text), options.limits);
-  if (!text.isWellFormed()) {
-    const before = utf8Bytes(text.slice(0, text.search(LONE_SURROGATE)));
-    const position = advance(START, before, 0, before.length);
-    const message = `Malformed XML at ${describePosition(position)}: half of a surrogate pair is not a character.`;
-    throw new XmlSealError('ERR_XML_MALFORMED', message, { position });
-  }
+  if (!text.isWellFormed()) throw loneSurrogate(text);
   const tree = new Tree(length);
   writeUtf8(text, tree.bytes);
   return tree;

@@ -137,7 +137,8 @@ test.each([
 });
 
 test('a source that changes between readings is refused', async () => {
-  const signed = Buffer.from(await sign('<a>1</a>', { signer }));
+  // The Signature is not among the first chunks, so there are two readings.
+  const signed = Buffer.from(await sign(`<a>${'<b/>'.repeat(100)}</a>`, { signer }));
   const changed = Buffer.from(`${signed} `);
   const verifying = async () =>
     verifyStreamed(await openStreamed(chunked([signed, changed], 3), new Map(), options), options);
