@@ -1,6 +1,6 @@
 import { DSIG } from '../algorithms/uris';
 import { keepExemplar } from '../c14n/exemplar';
-import { invalidArgument, option } from '../errors';
+import { invalidArgument, option, words } from '../errors';
 import { Budget, LIMIT_OPTIONS, type Limits, resolveLimits } from '../limits';
 import type { OptionTable } from '../options';
 import type { Awaitable } from '../runtime/types';
@@ -25,6 +25,8 @@ export interface DocumentOptions {
   readonly transforms?: Readonly<Record<string, CustomTransform>>;
   /** Prefixes for the XPath expressions in these options. `ds` is always there. */
   readonly namespaces?: Readonly<Record<string, string>>;
+  /** `{namespace}name` of an element that has Signature's content under another name. It takes ds:Signature's place. */
+  readonly signatureElement?: string;
   /** Accept a DOCTYPE with an internal subset, and apply it. */
   readonly allowDtd?: boolean;
   /**
@@ -44,6 +46,7 @@ export const DOCUMENT_OPTIONS: OptionTable<DocumentOptions> = {
   resolve: 'open',
   transforms: 'open',
   namespaces: 'open',
+  signatureElement: 'guarded',
   allowDtd: 'open',
   compatibility: 'open',
   signal: 'open',
@@ -64,9 +67,28 @@ export const DOTNET_OPTION = option('compatibility', "compatibility: 'dotnet'");
 
 const SIGNATURE = { uri: DSIG, localName: 'Signature' };
 
+function signatureNameOf({ signatureElement }: DocumentOptions): typeof SIGNATURE {
+  if (signatureElement === undefined || signatureElement === `{${DSIG}}Signature`) return SIGNATURE;
+  const match = typeof signatureElement === 'string' && /^\{([^{}]*)\}([a-z_][\w.-]*)$/i.exec(signatureElement);
+  if (match) return { uri: match[1], localName: match[2] };
+  throw invalidArgument(
+    words`${option('signatureElement')} must be a namespace and a name, such as "{urn:org:ebics:H004}AuthSignature".`,
+  );
+}
+
+/** Whether the signatures are ds:Signature elements, and not those of `signatureElement`. */
+export const hasUsualSignatures = ({ parsing }: Context): boolean => parsing.signatureName === SIGNATURE;
+
+/** The name of the elements that count as signatures. */
+export const signatureName = ({ parsing }: Context): typeof SIGNATURE => parsing.signatureName ?? SIGNATURE;
+
 export function parsingOptions(options: DocumentOptions): TokenizerOptions {
   keepExemplar();
-  return { limits: resolveLimits(options.limits), allowDtd: options.allowDtd === true, signatureName: SIGNATURE };
+  return {
+    limits: resolveLimits(options.limits),
+    allowDtd: options.allowDtd === true,
+    signatureName: signatureNameOf(options),
+  };
 }
 
 export function createContext(tree: Tree, options: DocumentOptions, parsing: TokenizerOptions): Context {
@@ -84,6 +106,11 @@ export function createContext(tree: Tree, options: DocumentOptions, parsing: Tok
     output: new Budget('maxOutputBytes', parsing.limits).addInput(tree.sourceEnd),
     steps: new Budget('maxXPathSteps', parsing.limits).addInput(tree.sourceEnd),
   };
+}
+
+/** The same call, on the document as it is after a change. */
+export function reopen(context: Context, { tree }: { readonly tree: Tree }): Context {
+  return tree === context.tree ? context : createContext(tree, context.options, context.parsing);
 }
 
 export function openDocument(xml: XmlInput, options: DocumentOptions): Context {

@@ -7,7 +7,7 @@ import { checkAborted, excerpt, type Wording, words, XmlSealError } from '../err
 import { limitMessage, type Limits, resolveLimits } from '../limits';
 import { fileError } from './io';
 
-/** How far the work on a large file has come. It is read two or more times. */
+/** How far the work on a large file has come. It may be read several times. */
 export interface Progress {
   readonly path: string;
   /** Which reading this is, from 1. */
@@ -40,6 +40,8 @@ export interface Input extends Source {
 /** Up to this size a file is quicker in memory, where it takes at most five times as much. */
 export const SMALL = 16 * 1024 * 1024;
 const CHUNK = 256 * 1024;
+/** Room for a few Signatures with their certificates. */
+const TAIL = 128 * 1024;
 
 const readAt = promisify(read);
 const statOf = (path: string): Promise<Stats | undefined> => promisify(stat)(path).catch(() => undefined);
@@ -93,6 +95,11 @@ export class FileInput implements Input {
       yield chunk;
       this.options.onProgress?.({ path, pass, bytes, size });
     }
+  }
+
+  tail(): Promise<Uint8Array> {
+    const length = Math.min(this.size, TAIL);
+    return this.fill(Buffer.alloc(length), this.size - length);
   }
 
   async whole(reason?: Wording): Promise<Uint8Array> {

@@ -1,4 +1,5 @@
-import { type Context, openDocument } from '../dsig/context';
+import type { Context } from '../dsig/context';
+import { openInTurns } from '../dsig/open';
 import { NeedsMemory } from '../dsig/stream/source';
 import { type VerdictOptions, VERIFY_OPTIONS, type VerifyOptions } from '../dsig/verify/options';
 import { type ReferenceDetails, type SignedContent, type Verified, withoutContent } from '../dsig/verify/result';
@@ -60,7 +61,7 @@ export async function readSignedFile(path: string | URL, options: ReadSignedFile
   const bytes = await withInput(openInput(pathOf(path), options), (input) => input.whole());
   return withMapped(options, async (mapped) => {
     const resolving = withResolver(options, mapped);
-    return (await verifyDocument(openDocument(bytes, resolving), resolving)).content;
+    return (await verifyDocument(await openInTurns(bytes, resolving), resolving)).content;
   });
 }
 
@@ -90,7 +91,7 @@ async function verifyWith(
     return verifyStreamed(document, options, write);
   };
   return streamedOrWhole(input, streamed, async (bytes) => {
-    const context = openDocument(bytes, options);
+    const context = await openInTurns(bytes, options);
     try {
       if (external.size > 0) return await streamed(context);
     } catch (error) {

@@ -72,28 +72,47 @@ async function writeX509Data(ds: Markup, chain: readonly Certificate[], options:
   }
   const [leaf] = chain;
   let content = '';
-  if (issuerSerial) {
-    const issuer = ds.element('X509IssuerName', {}, escapeXml((await distinguishedNames(leaf)).issuer));
-    content += ds.element('X509IssuerSerial', {}, issuer + ds.element('X509SerialNumber', {}, leaf.serialNumber));
-  }
+  if (issuerSerial) content += ds.element('X509IssuerSerial', {}, await writeIssuerSerial(ds, leaf));
   if (subjectName) content += ds.element('X509SubjectName', {}, escapeXml((await distinguishedNames(leaf)).subject));
   if (x509Digest) {
     const value = toBase64(await digest('sha256', leaf.der));
     content += element('dsig11:X509Digest', { ...DSIG11_PREFIX, Algorithm: DIGESTS.sha256.uri }, value);
   }
-  for (const { der } of chain.slice(0, count)) content += ds.element('X509Certificate', {}, toBase64(der));
+  content += writeCertificates(ds, chain.slice(0, count));
   return content && ds.element('X509Data', {}, content);
 }
 
-async function writeKeyValue(ds: Markup, { type, spki, curve }: Key, asDer: boolean): Promise<string> {
+export function writeCertificates(ds: Markup, chain: readonly Certificate[]): string {
+  return chain.map(({ der }) => ds.element('X509Certificate', {}, toBase64(der))).join('');
+}
+
+/** The content of an X509IssuerSerial. */
+export async function writeIssuerSerial(ds: Markup, certificate: Certificate): Promise<string> {
+  const issuer = ds.element('X509IssuerName', {}, escapeXml((await distinguishedNames(certificate)).issuer));
+  return issuer + ds.element('X509SerialNumber', {}, certificate.serialNumber);
+}
+
+async function writeKeyValue(ds: Markup, key: Key, asDer: boolean): Promise<string> {
+  const { type, spki } = key;
   if (!spki) throw invalidArgument('keyInfo.keyValue needs a public key, and this signer has none.');
-  // XMLDSig has no KeyValue for raw keys.
   if (asDer || KEY_TYPES[type].raw) return element('dsig11:DEREncodedKeyValue', DSIG11_PREFIX, toBase64(spki));
+  // .NET refuses the whole signature if the KeyValue of a DSA key has a prefix.
+  const own = type === 'dsa' && ds.prefix !== '' ? new Markup('', DSIG) : ds;
+  return own.element('KeyValue', own === ds ? {} : own.declaration, writeKeyValueContent(own, await keyValueOf(key)));
+}
+
+/** The element within a KeyValue, and its children. */
+interface KeyValue {
+  readonly localName: string;
+  readonly parts: readonly { name: string; attributes?: { URI: string }; text?: string }[];
+}
+
+export async function keyValueOf({ type, spki, curve }: Key): Promise<KeyValue> {
+  if (!spki || KEY_TYPES[type].raw) throw invalidArgument('A KeyValue needs the public half of an RSA, DSA or EC key.');
   const { key, parameters, raw } = await publicNumbers(spki, !curve);
   if (curve) {
-    const named = element('dsig11:NamedCurve', { URI: `urn:oid:${curve.oid}` });
-    const point = element('dsig11:PublicKey', {}, toBase64(raw));
-    return ds.element('KeyValue', {}, element('dsig11:ECKeyValue', DSIG11_PREFIX, named + point));
+    const named = { name: 'NamedCurve', attributes: { URI: `urn:oid:${curve.oid}` } };
+    return { localName: 'ECKeyValue', parts: [named, { name: 'PublicKey', text: toBase64(raw) }] };
   }
   const [names, numbers] =
     type === 'rsa'
@@ -102,12 +121,12 @@ async function writeKeyValue(ds: Markup, { type, spki, curve }: Key, asDer: bool
           ['P', 'Q', 'G', 'Y'],
           [...parameters, ...key],
         ];
-  // .NET refuses the whole signature if the KeyValue of a DSA key has a prefix.
-  const own = type === 'dsa' && ds.prefix !== '' ? new Markup('', DSIG) : ds;
-  const content = names.map((name, index) => own.element(name, {}, toBase64(numbers[index]))).join('');
-  return own.element(
-    'KeyValue',
-    own === ds ? {} : own.declaration,
-    own.element(type === 'rsa' ? 'RSAKeyValue' : 'DSAKeyValue', {}, content),
-  );
+  const parts = names.map((name, index) => ({ name, text: toBase64(numbers[index]) }));
+  return { localName: type === 'rsa' ? 'RSAKeyValue' : 'DSAKeyValue', parts };
+}
+
+export function writeKeyValueContent(ds: Markup, { localName, parts }: KeyValue): string {
+  const own = localName === 'ECKeyValue' ? new Markup('dsig11', DSIG11) : ds;
+  const content = parts.map(({ name, attributes, text }) => own.element(name, attributes, text)).join('');
+  return own.element(localName, own === ds ? {} : own.declaration, content);
 }

@@ -10,11 +10,16 @@ export const PARSING_FLAGS = {
   limit: { value: 'NAME=N', multiple: true, help: 'Change a limit, such as maxDepth=1000' },
 } as const;
 
+export const SIGNATURE_ELEMENT_FLAGS = {
+  'signature-element': { value: '{URI}NAME', help: 'The element that is the Signature, if it has another name' },
+} as const;
+
 export const DOCUMENT_FLAGS = {
   'id-attr': { value: 'NAME', multiple: true, help: 'An ID attribute beyond Id, ID, id, xml:id and wsu:Id' },
   map: { value: 'URI=FILE', multiple: true, help: 'The content of an external reference; nothing is ever fetched' },
   namespace: { value: 'PREFIX=URI', multiple: true, help: 'A prefix for the XPath expressions in these options' },
   dotnet: { help: "Work with .NET's SignedXml where it departs from the specification" },
+  ...SIGNATURE_ELEMENT_FLAGS,
   ...PARSING_FLAGS,
 } as const;
 
@@ -42,6 +47,7 @@ export function documentOptions(values: Values<typeof DOCUMENT_FLAGS>): Document
     ...parsing,
     compatibility: values.dotnet ? 'dotnet' : undefined,
     idAttributes: values['id-attr'],
+    signatureElement: values['signature-element'],
     namespaces: Object.fromEntries((values.namespace ?? []).map((text) => pair(text, 'namespace'))),
     resolve: files.size > 0 ? resolve : undefined,
   };

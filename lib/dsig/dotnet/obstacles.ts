@@ -13,7 +13,7 @@ import { isSameDocument, parseTarget } from '../references/dereference';
 import { BASE64, ENVELOPED } from '../references/transforms/table';
 import { algorithmOf } from '../syntax/elements';
 import { readSignatureMethod, requireDigest } from '../syntax/methods';
-import { nameReference, type ReferenceSyntax, type SignatureSyntax } from '../syntax/signature';
+import { nameReference, readReferences, type ReferenceSyntax, type SignatureSyntax } from '../syntax/signature';
 import { rewritten } from './normalization';
 
 // ECDSA is there once its SignatureDescription is registered.
@@ -33,8 +33,9 @@ export function incompatible(cause: string, advice: Wording): XmlSealError {
 }
 
 /** Refuses a blank Signature that no digests or value could make .NET accept. */
-export function checkAcceptable(context: Context, syntax: SignatureSyntax, references: ReferenceSyntax[]): void {
-  const { tree } = context;
+export function checkAcceptable(context: Context, syntax: SignatureSyntax): void {
+  const { tree, parsing } = context;
+  const references = readReferences(tree, syntax, parsing.limits);
   const { name } = readSignatureMethod(tree, syntax.signatureMethod).algorithm;
   if (!ALGORITHMS.test(name)) {
     throw incompatible(`it does not have ${name}`, 'Use RSA or ECDSA with SHA-256, SHA-384 or SHA-512, or dsa-sha1');
@@ -64,6 +65,9 @@ function checkReference(context: Context, reference: ReferenceSyntax): void {
   const { tree } = context;
   const { uri, transforms, signature } = reference;
   const name = nameReference(tree, reference);
+  if (tree.attribute(reference.element, 'URI') === undefined) {
+    throw incompatible(`it follows no Reference without a URI, as ${name} is`, 'Write URI="" for the document');
+  }
   if (!isSameDocument(uri)) {
     throw incompatible(`it follows no URI out of the document, as that of ${name} is`, 'Put the data in an Object');
   }

@@ -4,9 +4,15 @@ import { forEachRow } from '../../c14n/selection';
 import { equalBytes } from '../../runtime/bytes';
 import { Kind } from '../../xml/tree/table';
 import type { Context } from '../context';
-import { referenceData } from '../references/dereference';
+import { referenceData, referenceOctets } from '../references/dereference';
 import type { Octets } from '../references/transforms/data';
-import { nameReference, readReferences, readSignature, type ReferenceSyntax } from '../syntax/signature';
+import {
+  nameReference,
+  readReferences,
+  readSignature,
+  type ReferenceSyntax,
+  type SignatureSyntax,
+} from '../syntax/signature';
 import { dotnetOctets } from './inheritance';
 import { dotnetNormalization, rewritten } from './normalization';
 import { incompatible, lineOf } from './obstacles';
@@ -15,7 +21,10 @@ export { dotnetSignedInfo } from './inheritance';
 export { checkAcceptable } from './obstacles';
 
 /** Gives what .NET will digest for each reference of a signature, however the program there loads the document. */
-export function dotnetDigester(context: Context, signature: number): (reference: ReferenceSyntax) => Promise<Octets> {
+export function dotnetDigester(
+  context: Context,
+  { element: signature, references: own }: SignatureSyntax,
+): (reference: ReferenceSyntax) => Promise<Octets> {
   const { limits } = context.parsing;
   const [first, second] = (['XmlReader', 'XmlDocument'] as const).map((loader) => {
     const variant = dotnetNormalization(context, { loader, preserveWhitespace: true });
@@ -29,6 +38,8 @@ export function dotnetDigester(context: Context, signature: number): (reference:
     return ({ number }: ReferenceSyntax) => dotnetOctets(variant, references[number - 1]);
   });
   return async (reference) => {
+    // .NET does not look into a Manifest.
+    if (!own.includes(reference.element)) return referenceOctets(context, reference);
     const octets = await first(reference);
     if (equalBytes(octets.bytes, (await second(reference)).bytes)) return octets;
     throw incompatible(

@@ -3,6 +3,7 @@
 import { subtree } from '../../c14n/selection';
 import { checkAborted, excerpt, option, reasonOf, type Wording, words, XmlSealError } from '../../errors';
 import { quietly } from '../../runtime/quietly';
+import type { Awaitable } from '../../runtime/types';
 import { Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
 import type { Context } from '../context';
@@ -10,6 +11,7 @@ import { nameReference, type ReferenceSyntax } from '../syntax/signature';
 import { callerOctets } from './transforms/basic';
 import { type Data, type Nodes, type Octets, toOctets } from './transforms/data';
 import { requireTransform } from './transforms/table';
+import { pointedTo, splitParts } from './transforms/xpointer';
 
 /** What a same-document URI names: the element with an ID, or else the document. */
 export interface Target {
@@ -20,10 +22,12 @@ export interface Target {
 
 export const isSameDocument = (uri: string | undefined): uri is string => uri === '' || uri?.[0] === '#';
 
+const fragmentOf = (uri: string): string => quietly(() => decodeURIComponent(uri.slice(1))) ?? uri.slice(1);
+
 /** Undefined for an XPointer other than the two that XMLDSig names. */
 export function parseTarget(uri: string): Target | undefined {
   if (uri === '') return { id: undefined, comments: false };
-  const fragment = quietly(() => decodeURIComponent(uri.slice(1))) ?? uri.slice(1);
+  const fragment = fragmentOf(uri);
   if (!fragment.includes('(')) return { id: fragment, comments: false };
   if (fragment === 'xpointer(/)') return { id: undefined, comments: true };
   const id = /^xpointer\(id\((['"])([^'"]*)\1\)\)$/.exec(fragment)?.[2];
@@ -41,9 +45,23 @@ export function missingId(tree: Tree, reference: ReferenceSyntax, id: string): X
   return unresolved(tree, reference, words`points to the ID "${excerpt(id)}", which no element has. ${advice}`);
 }
 
-function sameDocument({ tree, ids }: Context, reference: ReferenceSyntax, uri: string): Nodes {
+/** XMLDSig §4.4.3.3: a full XPointer gives the subtrees of the nodes that it identifies, with their comments. */
+async function byXPointer(context: Context, reference: ReferenceSyntax, uri: string): Promise<Nodes> {
+  const { tree, ids, steps } = context;
+  const { element } = reference;
+  steps.spend(uri.length);
+  const parts = splitParts(fragmentOf(uri));
+  if (!parts) throw unresolved(tree, reference, 'is not a well-formed XPointer');
+  const all = { selection: subtree(tree, Row.Document, true), ids, parsedFrom: undefined };
+  const nodes = await pointedTo(parts, element, all, { context, reference, uri, element });
+  if (!nodes) throw unresolved(tree, reference, 'is an XPointer that identifies nothing');
+  return nodes;
+}
+
+function sameDocument(context: Context, reference: ReferenceSyntax, uri: string): Awaitable<Nodes> {
+  const { tree, ids } = context;
   const target = parseTarget(uri);
-  if (!target) throw unresolved(tree, reference, "is an XPointer other than xpointer(/) and xpointer(id('…'))");
+  if (!target) return byXPointer(context, reference, uri);
   const root = target.id === undefined ? Row.Document : target.id === '' ? undefined : ids.find(target.id);
   if (root === undefined) throw missingId(tree, reference, target.id ?? '');
   return { selection: subtree(tree, root, target.comments), ids, parsedFrom: undefined };
@@ -82,9 +100,9 @@ export async function referenceData(context: Context, reference: ReferenceSyntax
   const transforms = reference.transforms.map(({ uri }) => requireTransform(uri, options));
   let data =
     input ??
-    (isSameDocument(reference.uri)
+    (await (isSameDocument(reference.uri)
       ? sameDocument(context, reference, reference.uri)
-      : await external(context, reference));
+      : external(context, reference)));
   for (const [index, { uri, element }] of reference.transforms.entries()) {
     data = await transforms[index](data, { context, reference, uri, element });
   }

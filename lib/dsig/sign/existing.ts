@@ -1,12 +1,69 @@
 // What a new signature does to those that the document already has.
 
-import { option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
+import { invalidArgument, option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
+import { limitError } from '../../limits';
 import { equalBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
-import type { Context } from '../context';
+import { type Draft, removal } from '../../xml/edit/splice';
+import { type Context, reopen } from '../context';
 import { isSameDocument, referenceOctets } from '../references/dereference';
-import { nameReference, nameSignature, readReferences, readSignature } from '../syntax/signature';
+import { isTemplate, nameReference, nameSignature, readReferences, readSignature } from '../syntax/signature';
 import { canonicalSignedInfo } from '../syntax/signed-info';
+import type { SignOptions } from './options';
+
+/** For a profile: whether to take out an existing signature even though the new one would not break it. */
+export type Supersedes = (context: Context, element: number) => Promise<boolean>;
+
+/** A document after a change. */
+export interface Changed {
+  readonly context: Context;
+  /** The Signature elements that were there before, in document order. */
+  readonly others: readonly number[];
+}
+
+/**
+ * Makes a change so that no signature breaks: by refusing, or with `replace` by first removing those that would.
+ *
+ * @returns also the Signature elements of `original` that were removed: the outermost ones, in document order
+ */
+export async function withoutBreaking<Result extends Changed>(
+  draft: Draft,
+  original: Context,
+  { replace, template }: Pick<SignOptions, 'replace' | 'template'>,
+  change: (draft: Draft, context: Context) => Promise<Result>,
+  supersedes?: Supersedes,
+): Promise<{ result: Result; removed: number[] }> {
+  const { tree, parsing } = original;
+  const { maxSignatures } = parsing.limits;
+  if (tree.signatureElements.length > maxSignatures)
+    throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
+  const removed = new Set<number>();
+  for (const element of tree.signatureElements) {
+    if (await supersedes?.(original, element)) removed.add(element);
+    else if (!template && replace !== true && isTemplate(tree, element)) throw templateMet(original, element);
+  }
+  for (;;) {
+    const isGone = (element: number, strictly = false): boolean =>
+      [...removed].some((outer) => tree.contains(outer, element) && !(strictly && outer === element));
+    const outermost = tree.signatureElements.filter((element) => removed.has(element) && !isGone(element, true));
+    const remaining = draft.edit(outermost.map((element) => removal(tree, element)));
+    const result = await change(remaining, reopen(original, remaining));
+    const count = removed.size;
+    for (const [index, element] of tree.signatureElements.filter((other) => !isGone(other)).entries()) {
+      if (template && isTemplate(tree, element)) continue;
+      const reason = await whyBroken(original, element, result.context, result.others[index]);
+      if (reason === undefined) continue;
+      if (replace !== true || element === tree.root) throw wouldBreak(original, element, reason);
+      removed.add(element);
+    }
+    if (removed.size === count) return { result, removed: outermost };
+  }
+}
+
+function templateMet({ tree }: Context, element: number): XmlSealError {
+  const advice = words`Pass ${option('template')} to fill it in, or remove it.`;
+  return invalidArgument(words`${nameSignature(tree, element)} is a template: its SignatureValue is empty. ${advice}`);
+}
 
 /** What a signature depends on within its document. No key is needed to see that it has changed. */
 type Dependencies = { name: () => string; hash: Uint8Array }[];
@@ -31,7 +88,7 @@ async function dependenciesOf(context: Context, element: number): Promise<Depend
 }
 
 /** Why the signature `element` of `before` does not survive as `successor` in `after`, if it does not. */
-export async function whyBroken(
+async function whyBroken(
   before: Context,
   element: number,
   after: Context,
@@ -45,7 +102,7 @@ export async function whyBroken(
   return changed && `${changed.name()} covers what signing changes.`;
 }
 
-export function wouldBreak({ tree }: Context, element: number, reason: Wording): XmlSealError {
+function wouldBreak({ tree }: Context, element: number, reason: Wording): XmlSealError {
   const advice = words`Pass ${option('replace')} to remove it, sign inner elements before outer ones, or have every signer pass ${option('cosign')}.`;
   const message = words`${nameSignature(tree, element)} would break. ${reason} ${advice}`;
   return new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);

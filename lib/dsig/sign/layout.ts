@@ -4,24 +4,17 @@ import { invalidArgument } from '../../errors';
 import { utf8Length } from '../../runtime/platform';
 import { checkedId } from '../../xml/edit/markup';
 import { type Draft, type Edit, insertion, removal } from '../../xml/edit/splice';
-import { type Context, createContext } from '../context';
+import { type Context, reopen } from '../context';
+import { readReferences, readSignature } from '../syntax/signature';
+import type { Changed } from './existing';
+import type { Blank } from './fill';
 import type { ReferenceOptions, SignOptions } from './options';
 import { chosenCanonicalization, findInsertionPoint, nameReferences, planSignature } from './plan';
-import { createTemplate, objectTags, type Plan } from './write';
+import { objectTags, writeBlankSignature } from './write';
 
-/** Stands for the SignatureValue until there is one. */
-export const BLANK_VALUE = 'AAAA';
-
-export interface Layout {
-  /** The document with the blank Signature in it. */
-  readonly context: Context;
-  readonly signature: number;
-  /** The Signature elements that were there before, in document order. */
-  readonly others: readonly number[];
-  readonly plan: Plan;
-  /** The document without the Signature, and the edits that add the finished one. */
-  readonly draft: Draft;
-  edits(digests: readonly string[], value: string): Edit[];
+export interface Layout extends Blank, Changed {
+  /** Those that put the blank Signature in. */
+  readonly edits: readonly Edit[];
 }
 
 /** The reference to the whole input. */
@@ -34,42 +27,54 @@ function defaultReference(options: SignOptions): ReferenceOptions {
 /** @param unnamed - for a detached signature, a document whose root stands in for it */
 export async function layOut(unnamed: Draft, first: Context, options: SignOptions): Promise<Layout> {
   const { form = 'enveloped' } = options;
-  const open = ({ tree }: Draft): Context => createContext(tree, first.options, first.parsing);
-  const { references, edits: idEdits } = await nameReferences(first, options.references ?? [defaultReference(options)]);
-  const draft = unnamed.edit(idEdits);
-  const base = draft === unnamed ? first : open(draft);
-  const { tree } = base;
-  const point = form === 'enveloped' ? await findInsertionPoint(base, options.placement) : undefined;
-  const plan = await planSignature(base, references, point, options);
-  const template = createTemplate(plan);
-  const end = `</${plan.ds.name('Signature')}>`;
-
-  const edits = (digests: readonly string[], value: string): Edit[] => {
-    const start = template(digests, value);
-    if (point) return [insertion(tree, point.element, point.place, start + end)];
-    if (form === 'detached') return [{ ...removal(tree, tree.root), text: start + end }];
+  const named = await nameReferences(first, options.references ?? [defaultReference(options)]);
+  const base = unnamed.edit(named.edits);
+  const before = reopen(first, base);
+  const point = form === 'enveloped' ? await findInsertionPoint(before, options.placement) : undefined;
+  const plan = await planSignature(before, named.references, point, options);
+  const [start, end] = writeBlankSignature(plan);
+  let edits;
+  if (point) edits = [insertion(base.tree, point.element, point.place, start + end)];
+  else if (form === 'detached') edits = inPlaceOfRoot(base, start + end);
+  else {
     const tags = objectTags(plan.ds, { Id: objectId(options.uri ?? '#object') });
-    return [insertion(tree, tree.root, 'before', start + tags[0]), insertion(tree, tree.root, 'after', tags[1] + end)];
-  };
+    edits = aroundRoot(base, start + tags[0], tags[1] + end);
+  }
+  const { draft, context, inserted, others } = insertSignatures(base, before, edits);
+  const { tree, ids, parsing } = context;
+  const holders = [options, options.keyInfo || {}, ...(options.references ?? []), ...(options.objects ?? [])];
+  // Looking an ID up refuses it if it is on two elements.
+  for (const { id } of holders) if (id !== undefined) ids.find(id);
+  const syntax = readSignature(tree, inserted[0], parsing.limits);
+  return { draft, context, others, edits, syntax, references: readReferences(tree, syntax, parsing.limits) };
+}
 
-  const blankDigests = plan.references.map(({ digest }) => 'A'.repeat(4 * Math.ceil(digest.length / 3)));
-  const blank = edits(blankDigests, BLANK_VALUE);
-  const context = open(draft.edit(blank));
-  const [{ start, text }] = blank;
-  const inserted = (element: number): boolean => {
-    const offset = context.tree.start(element) - start;
-    return offset >= 0 && offset < utf8Length(text);
-  };
-  const [signature] = context.tree.signatureElements.filter(inserted);
-  if (signature === undefined) throw invalidArgument("The document's DTD takes the Signature out of its namespace.");
-  return {
-    context,
-    signature,
-    others: context.tree.signatureElements.filter((other) => !inserted(other)),
-    plan,
-    draft,
-    edits,
-  };
+export const inPlaceOfRoot = ({ tree }: Draft, text: string): Edit[] => [{ ...removal(tree, tree.root), text }];
+
+export function aroundRoot({ tree }: Draft, before: string, after: string): Edit[] {
+  return [insertion(tree, tree.root, 'before', before), insertion(tree, tree.root, 'after', after)];
+}
+
+/** Applies edits that add Signatures, and tells those from the ones that were there. */
+export function insertSignatures(
+  base: Draft,
+  before: Context,
+  edits: readonly Edit[],
+): Changed & { draft: Draft; inserted: number[] } {
+  const draft = base.edit(edits);
+  const { tree } = draft;
+  let shift = 0;
+  const spans = edits.map(({ start, end, text }) => {
+    const [from, length] = [start + shift, utf8Length(text)];
+    shift += length - (end - start);
+    return { from, to: from + length };
+  });
+  const isInserted = (element: number): boolean =>
+    spans.some(({ from, to }) => tree.start(element) >= from && tree.start(element) < to);
+  const inserted = tree.signatureElements.filter(isInserted);
+  if (inserted.length === 0) throw invalidArgument("The document's DTD takes the Signature out of its namespace.");
+  const others = tree.signatureElements.filter((element) => !isInserted(element));
+  return { draft, context: reopen(before, draft), inserted, others };
 }
 
 function objectId(uri: string): string | undefined {

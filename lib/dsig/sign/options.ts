@@ -2,6 +2,7 @@ import type { CanonicalizationName } from '../../c14n/method';
 import type { Signer } from '../../engine/signer';
 import type { KeyInfoOptions } from '../../keyinfo/write';
 import type { Place } from '../../xml/edit/splice';
+import type { XmlInput } from '../../xml/parser/parse';
 import type { Tree } from '../../xml/tree/tree';
 import type { DocumentOptions } from '../context';
 
@@ -57,6 +58,17 @@ export interface ObjectOptions {
 /** Options of {@link sign}. */
 export interface SignOptions extends DocumentOptions {
   readonly signer: Signer;
+  /**
+   * Fill in the unsigned Signatures that the document holds: their digests, their values, and the children of KeyInfo
+   * that are empty. The template decides the algorithm and all else about the Signature.
+   */
+  readonly template?: boolean;
+  /** A document that another party signed. Sign in the same shape, over the elements at the same paths. */
+  readonly like?: XmlInput;
+  /** Which template to fill, or which signature of `like` to follow: an index from 0, `#id` or an XPath. By default all. */
+  readonly signature?: number | string;
+  /** Follow a sample in `like` even if it uses SHA-1, MD5 or RIPEMD-160. */
+  readonly allowLegacy?: boolean;
   /** Default `enveloped`: the Signature goes in the document. `enveloping` wraps the root, and `detached` stands alone. */
   readonly form?: 'enveloped' | 'enveloping' | 'detached';
   /** What the input is called: its URI when detached (required), or `#id` of its Object when enveloping. */

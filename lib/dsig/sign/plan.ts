@@ -13,7 +13,7 @@ import { Markup } from '../../xml/edit/markup';
 import { attributeInsertion, type Edit, type Place } from '../../xml/edit/splice';
 import { WSU } from '../../xml/tree/ids';
 import { Row } from '../../xml/tree/table';
-import type { Context } from '../context';
+import { type Context, signatureName } from '../context';
 import { isSameDocument, parseTarget } from '../references/dereference';
 import { selectElements } from '../selector';
 import type { ReferenceOptions, SignOptions, TransformOptions } from './options';
@@ -197,6 +197,7 @@ export async function planSignature(
   const canonicalization = signedInfoMethod(context, point, options);
   return {
     ds,
+    signatureName: signatureName(context),
     id: options.id,
     algorithm: signer.method,
     canonicalization,

@@ -23,10 +23,11 @@ export async function sign(xml: XmlInput, options: SignOptions): Promise<string 
   return signPrepared(await prepare(xml, options), options);
 }
 
-/** Does the key operation and finishes. */
+/** Does the key operation, once for each template if there are several, and finishes. */
 export async function signPrepared(
-  { signer, signedInfo, finish }: Prepared,
+  { signer, signedInfo, finish, next }: Prepared,
   { signal }: Pick<SignOptions, 'signal'>,
 ): Promise<string | Uint8Array> {
-  return finish(await signer.sign(signedInfo, { signal }));
+  const value = await signer.sign(signedInfo, { signal });
+  return next ? signPrepared(await next(value), { signal }) : finish(value);
 }

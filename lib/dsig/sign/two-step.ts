@@ -4,9 +4,10 @@ import type { SignatureFormat } from '../../algorithms/p1363';
 import { signatureLength } from '../../engine/external';
 import { checkOptionsObject } from '../../engine/key-input';
 import { createRemoteSigner, REMOTE_KEY_OPTIONS, type RemoteKeyOptions } from '../../engine/remote';
-import type { Signer } from '../../engine/signer';
+import { type Signer, signerFor } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
+import { type HeldKey, heldKey } from '../../providers/held-key';
 import { toBase64 } from '../../runtime/base64';
 import { asBytes } from '../../runtime/bytes';
 import { digest, utf8Bytes, utf8Text } from '../../runtime/platform';
@@ -58,9 +59,9 @@ export async function prepareForKey(
   { algorithm, parameters, certificate, publicKey }: RemoteKeyOptions,
   prepareWith: (signer: Signer) => Promise<Prepared>,
 ): Promise<PreparedSignature> {
-  const signer = await createRemoteSigner({ algorithm, parameters, certificate, publicKey, sign: () => NO_VALUE });
+  const remote = await createRemoteSigner({ algorithm, parameters, certificate, publicKey, sign: () => NO_VALUE });
+  const { signer, signedInfo, finish } = await prepareWith(algorithm === undefined ? await unbound(remote) : remote);
   const { method } = signer;
-  const { signedInfo, finish } = await prepareWith(signer);
   // The value's length is known, so the document is written now. Two that differ only in the value show where it goes.
   const length = signatureLength(method, signer.publicKey);
   const written = [0x00, 0xff].map((byte) => finish(new Uint8Array(length).fill(byte)));
@@ -78,6 +79,12 @@ export async function prepareForKey(
 }
 
 const NO_VALUE = new Uint8Array(0);
+
+/** A remote signer is bound to one algorithm. Where the caller named none, a template may choose any that fits the key. */
+function unbound(signer: Signer): Promise<Signer> {
+  const held = heldKey(signer) as HeldKey;
+  return signerFor(signer.method, { ...held, provider: { ...held.provider, supports: () => true } });
+}
 
 /**
  * The second step: checks the value against the public key, and gives the signed document as `sign` would have.

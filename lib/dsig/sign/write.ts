@@ -1,4 +1,4 @@
-// Writes a Signature element around its digests and its value.
+// Writes a Signature element whose digests and value are blank.
 
 import type { Digest } from '../../algorithms/digests';
 import { KEY_TYPES } from '../../algorithms/key-types';
@@ -14,6 +14,7 @@ import { element, escapeXml } from '../../xml/escape';
 import { BASE64, ENVELOPED } from '../references/transforms/table';
 import { FILTER2, XPATH } from '../references/transforms/xpath';
 import { MGF1 } from '../syntax/methods';
+import { BLANK_VALUE, blankDigest } from './fill';
 import type { ObjectOptions, ReferenceOptions, TransformOptions } from './options';
 
 /** A reference with every choice made. */
@@ -26,6 +27,7 @@ export interface PlannedReference extends Pick<ReferenceOptions, 'id' | 'type'> 
 
 export interface Plan {
   readonly ds: Markup;
+  readonly signatureName: { readonly uri: string; readonly localName: string };
   readonly id: string | undefined;
   readonly algorithm: SignatureAlgorithm;
   readonly canonicalization: CanonicalizationMethod;
@@ -38,32 +40,34 @@ export interface Plan {
   readonly trailer: string;
 }
 
-/** Gives the Signature's markup up to its end tag, with these digests and this value in base64. */
-export type Template = (digests: readonly string[], value: string) => string;
-
-export function createTemplate(plan: Plan): Template {
-  const { ds } = plan;
-  const open = (name: string, attributes: Record<string, string | undefined>): string =>
-    `${ds.element(name, attributes).slice(0, -2)}>`;
-  const head =
-    `${open('Signature', { ...ds.declaration, Id: checkedId(plan.id) })}${open('SignedInfo', plan.repeated)}` +
-    ds.element('CanonicalizationMethod', { Algorithm: plan.canonicalization.uri }) +
-    writeSignatureMethod(ds, plan.algorithm);
+/** The Signature up to its end tag, and that end tag. */
+export function writeBlankSignature(plan: Plan): [start: string, end: string] {
+  const { ds, signatureName } = plan;
   const references = plan.references.map((reference) => {
     checkList(reference.transforms, "A reference's transforms");
     const transforms = reference.transforms.map((transform) => writeTransform(plan, transform, reference)).join('');
-    return (
-      open('Reference', { Id: checkedId(reference.id), Type: reference.type, URI: reference.uri }) +
+    return ds.element(
+      'Reference',
+      { Id: checkedId(reference.id), Type: reference.type, URI: reference.uri },
       (transforms && ds.element('Transforms', {}, transforms)) +
-      ds.element('DigestMethod', { Algorithm: reference.digest.uri })
+        ds.element('DigestMethod', { Algorithm: reference.digest.uri }) +
+        ds.element('DigestValue', {}, blankDigest(reference.digest)),
     );
   });
-  return (digests, value) =>
-    head +
-    references
-      .map((start, i) => `${start}${ds.element('DigestValue', {}, digests[i])}</${ds.name('Reference')}>`)
-      .join('') +
-    `</${ds.name('SignedInfo')}>${open('SignatureValue', {})}${value}</${ds.name('SignatureValue')}>${plan.trailer}`;
+  const methods =
+    ds.element('CanonicalizationMethod', { Algorithm: plan.canonicalization.uri }) +
+    writeSignatureMethod(ds, plan.algorithm);
+  const content =
+    ds.element('SignedInfo', plan.repeated, methods + references.join('')) +
+    ds.element('SignatureValue', {}, BLANK_VALUE) +
+    plan.trailer;
+  const own = signatureName.uri === DSIG ? ds : new Markup(ds.prefix === '' ? 'sig' : '', signatureName.uri);
+  const [start, end] = own.tags(signatureName.localName, {
+    ...own.declaration,
+    ...ds.declaration,
+    Id: checkedId(plan.id),
+  });
+  return [start + content, end];
 }
 
 function checkList(list: readonly unknown[], name: string): void {
@@ -139,7 +143,7 @@ function writeInclusiveNamespaces(prefixes: readonly string[]): string {
 export function objectTags(ds: Markup, attributes: Record<string, string | undefined>): [start: string, end: string] {
   const own = ds.prefix === '' ? new Markup('ds', DSIG) : ds;
   const declarations = own === ds ? {} : { ...own.declaration, xmlns: '' };
-  return [`${own.element('Object', { ...declarations, ...attributes }).slice(0, -2)}>`, `</${own.name('Object')}>`];
+  return own.tags('Object', { ...declarations, ...attributes });
 }
 
 export function writeObject(ds: Markup, { id, mimeType, xml, text, bytes }: ObjectOptions): string {

@@ -2,20 +2,23 @@
 // that signs in memory, and then given the digests of the real thing.
 
 import { findCanonicalization } from '../../c14n/method';
-import { XmlSealError } from '../../errors';
+import { option, XmlSealError } from '../../errors';
 import { toBase64 } from '../../runtime/base64';
-import { utf8Bytes, utf8Text } from '../../runtime/platform';
+import { utf8Bytes, utf8Length, utf8Text } from '../../runtime/platform';
 import type { Write } from '../../runtime/types';
 import { type Edit, removal } from '../../xml/edit/splice';
 import { spliced } from '../../xml/stream/splice';
 import type { Tree } from '../../xml/tree/tree';
 import { createContext, DOTNET_OPTION, parsingOptions } from '../context';
 import { isSameDocument, parseTarget } from '../references/dereference';
-import type { Layout } from '../sign/layout';
+import { checkOptions } from '../sign/check-options';
+import { type Supersedes, withoutBreaking } from '../sign/existing';
+import { fill, overBlank, overwrite } from '../sign/fill';
+import { type Layout, layOut } from '../sign/layout';
 import type { SignOptions } from '../sign/options';
-import { checkOptions, fillIn, prepare, readBack, type Supersedes } from '../sign/prepare';
-import { base64Of } from '../syntax/elements';
-import { readReferences, readSignature, type ReferenceSyntax } from '../syntax/signature';
+import { openToSign } from '../sign/prepare';
+import { requireDigest } from '../syntax/methods';
+import { readReferences, readSignature } from '../syntax/signature';
 import { canonicalSignedInfo } from '../syntax/signed-info';
 import { digestExternal, digestXml, type Job } from './digest';
 import { readSkeleton, selectorIds, type Skeleton } from './skeleton';
@@ -32,6 +35,8 @@ export async function signStreamed(
   supersedes?: Supersedes,
 ): Promise<void> {
   checkOptions(options);
+  if (options.template || options.like !== undefined)
+    throw new NeedsMemory(option(options.template ? 'template' : 'like'));
   if (options.form === 'enveloping') throw new NeedsMemory('an enveloping signature');
   if (options.compatibility !== undefined) throw new NeedsMemory(DOTNET_OPTION);
   if (options.form === 'detached') return signDetached(source, options, write);
@@ -45,19 +50,16 @@ async function signDetached(source: Source, options: SignOptions, write: Write):
   if (transforms?.some((transform) => typeof transform !== 'string' || !findCanonicalization(transform))) {
     throw new NeedsMemory('a transform of detached data other than canonicalization');
   }
-  const { layout } = await prepare(utf8Bytes('<_/>'), options);
+  const { layout } = await fillInSkeleton(utf8Bytes('<_/>'), options);
   const stable = unchanging(source);
-  const edits = await finish(layout, options, async (references) => {
-    const values = [];
-    for (const [index, reference] of references.entries()) {
-      const { digest } = layout.plan.references[index];
-      values.push(
-        reference.uri === options.uri ? await digestExternal(stable, layout.context, reference, { digest }) : undefined,
-      );
-    }
-    return values;
-  });
-  await write(layout.draft.write(edits) as Uint8Array);
+  const values = [];
+  for (const reference of layout.references) {
+    const job = { digest: requireDigest(reference.digestUri) };
+    values.push(
+      reference.uri === options.uri ? await digestExternal(stable, layout.context, reference, job) : undefined,
+    );
+  }
+  await write(utf8Bytes((await finish(layout, options, values)).text));
 }
 
 async function signEnveloped(
@@ -68,30 +70,28 @@ async function signEnveloped(
 ): Promise<void> {
   const skeleton = await skeletonFor(source, options);
   const { tree } = skeleton;
-  const { layout, removed } = await prepare(utf8Text(tree.bytes, 0, tree.sourceEnd), options, supersedes);
-  const { context, signature, plan } = layout;
+  const { layout, removed } = await fillInSkeleton(utf8Text(tree.bytes, 0, tree.sourceEnd), options, supersedes);
+  const { context, syntax, references } = layout;
   const gone = removed.map((element) => tree.signatureElements.indexOf(element));
   context.output.addInput(source.size);
-  const edits = await finish(layout, options, async (references) => {
-    const jobs = references.map((reference, index): Job | undefined => {
-      const [target] = idOf(reference.uri).map((id) => context.ids.find(id) ?? 0);
-      if (!isSameDocument(reference.uri) || context.tree.contains(signature, target ?? 0)) return undefined;
-      const streamable = asStreamable(context, reference);
-      // The file does not hold the new Signature, and still holds those that it replaces.
-      return {
-        streamable: streamable.leaveOut === 'all' ? streamable : { ...streamable, leaveOut: gone },
-        digest: plan.references[index].digest,
-      };
-    });
-    const values = await digestXml(
-      source,
-      context,
-      jobs.filter((job) => job !== undefined),
-    );
-    return jobs.map((job) => job && values.shift()?.());
+  const jobs = references.map((reference): Job | undefined => {
+    const [target] = idOf(reference.uri).map((id) => context.ids.find(id) ?? 0);
+    if (!isSameDocument(reference.uri) || context.tree.contains(syntax.element, target ?? 0)) return undefined;
+    const streamable = asStreamable(context, reference);
+    // The file does not hold the new Signature, and still holds those that it replaces.
+    return {
+      streamable: streamable.leaveOut === 'all' ? streamable : { ...streamable, leaveOut: gone },
+      digest: requireDigest(reference.digestUri),
+    };
   });
+  const outcomes = await digestXml(
+    source,
+    context,
+    jobs.filter((job) => job !== undefined),
+  );
+  const values = jobs.map((job) => job && outcomes.shift()?.());
   const all = withRemovals(
-    edits[0],
+    await finish(layout, options, values),
     removed.map((element) => removal(tree, element)),
   );
   for await (const chunk of spliced(() => source.chunks(), skeleton.encoding, all.map(skeleton.inDocument)))
@@ -103,6 +103,9 @@ async function skeletonFor(source: Source, options: SignOptions): Promise<Skelet
   const { references = [], placement: { target } = {}, keyInfo, objects = [] } = options;
   if (references.some((reference) => reference?.xpath !== undefined)) {
     throw new NeedsMemory('an XPath selector');
+  }
+  if (references.some((reference) => isSameDocument(reference?.uri) && !parseTarget(reference.uri))) {
+    throw new NeedsMemory('an XPointer');
   }
   const ids = [
     ...references.flatMap((reference) => idOf(reference?.uri)),
@@ -134,19 +137,40 @@ function missingTargets(tree: Tree, options: SignOptions): string[] {
   });
 }
 
-/** Puts the streamed digests in, signs, and returns the edits that add the Signature. */
-async function finish(
-  layout: Layout,
+/** Lays the Signature out and fills it in as if `skeleton` were the document. */
+async function fillInSkeleton(
+  skeleton: string | Uint8Array,
   options: SignOptions,
-  stream: (references: readonly ReferenceSyntax[]) => Promise<(Uint8Array | undefined)[]>,
-): Promise<Edit[]> {
-  const { context } = layout;
-  const { syntax, references } = readBack(layout, options);
-  const streamed = await stream(references);
-  const hashes = references.map(({ digestValue }, index) => streamed[index] ?? base64Of(context.tree, digestValue));
-  const digests = fillIn(context.tree, syntax, references, hashes);
-  const value = await options.signer.sign(canonicalSignedInfo(context, syntax), { signal: options.signal });
-  return layout.edits(digests, toBase64(value));
+  supersedes?: Supersedes,
+): Promise<{ layout: Layout; removed: number[] }> {
+  const { draft, context } = openToSign(skeleton, options);
+  const { result, removed } = await withoutBreaking(
+    draft,
+    context,
+    options,
+    (...rest) => layOut(...rest, options),
+    supersedes,
+  );
+  await fill(result, options.signer);
+  return { layout: result, removed };
+}
+
+/**
+ * Puts the streamed digests in, signs, and returns the edit that adds the finished Signature.
+ *
+ * @param streamed - for each reference, its digest if the skeleton could not give that
+ */
+async function finish(
+  { context, syntax, references, edits: [edit] }: Layout,
+  { signer, signal }: SignOptions,
+  streamed: readonly (Uint8Array | undefined)[],
+): Promise<Edit> {
+  const { tree } = context;
+  streamed.forEach((value, index) => value && overwrite(tree, references[index].digestValue, toBase64(value)));
+  const value = toBase64(await signer.sign(canonicalSignedInfo(context, syntax), { signal }));
+  const { start, end } = overBlank(tree, syntax.signatureValue);
+  const rest = utf8Text(tree.bytes, end, edit.start + utf8Length(edit.text));
+  return { ...edit, text: utf8Text(tree.bytes, edit.start, start) + value + rest };
 }
 
 /** All the edits of the skeleton, given one that was made after `removals`. */

@@ -18,7 +18,8 @@ export interface StreamableReference extends Target {
 }
 
 /** A reference to XML as streaming can digest it. It throws NeedsMemory if it cannot. */
-export function asStreamable({ tree, options }: Context, reference: ReferenceSyntax): StreamableReference {
+export function asStreamable(context: Context, reference: ReferenceSyntax): StreamableReference {
+  const { tree, options } = context;
   const isOwn = isSameDocument(reference.uri);
   const target = isOwn ? parseTarget(reference.uri) : { id: undefined, comments: true };
   if (!target || target.id === '') throw new NeedsMemory(`the reference ${excerpt(reference.uri ?? '')}`);
@@ -26,7 +27,8 @@ export function asStreamable({ tree, options }: Context, reference: ReferenceSyn
   let leaveOut: StreamableReference['leaveOut'] = [];
   for (const { uri, element } of reference.transforms) {
     requireTransform(uri, options);
-    const leftOut = uri === XPATH ? signaturesLeftOut(tree, xpathElement(tree, element)) : uri === ENVELOPED && 'own';
+    const leftOut =
+      uri === XPATH ? signaturesLeftOut(context, xpathElement(tree, element)) : uri === ENVELOPED && 'own';
     if (method) throw new NeedsMemory('a transform that follows canonicalization');
     if (leftOut === 'all') leaveOut = 'all';
     else if (leftOut === 'own' && isOwn)

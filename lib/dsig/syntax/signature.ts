@@ -24,6 +24,7 @@ export interface ReferenceSyntax {
   readonly signature: number;
   /** Its place among its siblings, from 1. */
   readonly number: number;
+  /** Its URI attribute. If there is none, the enveloped-signature transform can only mean this document, or `""`. */
   readonly uri: string | undefined;
   readonly transforms: readonly { readonly uri: string; readonly element: number }[];
   readonly digestUri: string;
@@ -64,7 +65,8 @@ export function readReferences(
     const digestValue = parts.required('DigestValue');
     parts.finish();
     const transforms = list === undefined ? [] : readTransforms(tree, list, limits);
-    const uri = tree.attribute(element, 'URI');
+    const isEnveloped = transforms.some((step) => step.uri === `${DSIG}enveloped-signature`);
+    const uri = tree.attribute(element, 'URI') ?? (isEnveloped ? '' : undefined);
     return { element, signature: signature.element, number: index + 1, uri, transforms, digestUri, digestValue };
   });
 }
@@ -81,6 +83,16 @@ export function readSignatureValue(tree: Tree, { signatureValue }: SignatureSynt
   const value = base64Of(tree, signatureValue);
   if (value.length === 0) throw malformed(tree, signatureValue, 'is empty; this is a template that was never signed');
   return value;
+}
+
+/** Whether a Signature is a template: one whose SignatureValue is empty. */
+export function isTemplate(tree: Tree, signature: number): boolean {
+  return tree.childrenNamed(signature, DSIG, 'SignatureValue').some((value) => tree.text(value).trim() === '');
+}
+
+/** The nearest Signature around an element. */
+export function enclosingSignature(tree: Tree, element: number): number | undefined {
+  return tree.signatureElements.findLast((signature) => signature !== element && tree.contains(signature, element));
 }
 
 /** How messages name a signature, as the subject of a sentence. */

@@ -1,10 +1,27 @@
 import { DSIG } from '../../algorithms/uris';
-import { excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { excerpt, invalidArgument, option, type Wording, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
-import type { Context } from '../context';
+import { Kind } from '../../xml/tree/table';
+import { type Context, signatureName } from '../context';
 import { selectElements } from '../selector';
 
-const notFound = (message: string): XmlSealError => new XmlSealError('ERR_SIGNATURE_NOT_FOUND', message);
+const notFound = (message: Wording): XmlSealError => new XmlSealError('ERR_SIGNATURE_NOT_FOUND', message);
+
+/** A SignedInfo within an element of another name shows what the caller has to pass. */
+function noSignature(context: Context): XmlSealError {
+  const { tree } = context;
+  const { uri, localName } = signatureName(context);
+  const fact = `The document has no signature: no ${localName} element in the namespace ${excerpt(uri)}.`;
+  for (let row = tree.next(tree.root), end = tree.after(tree.root); row < end; row = tree.next(row)) {
+    if (tree.kind(row) !== Kind.Element || !tree.is(row, DSIG, 'SignedInfo')) continue;
+    const holder = tree.parent(row);
+    const name = excerpt(`{${tree.binding(holder).uri}}${tree.localName(holder)}`);
+    return notFound(
+      words`${fact} If ${name} is the signature that you expect, name it in ${option('signatureElement')}.`,
+    );
+  }
+  return notFound(fact);
+}
 
 /** The Signature elements that the `signature` option asks for: by default all. There is always at least one. */
 export async function chooseSignatures(
@@ -15,7 +32,7 @@ export async function chooseSignatures(
   if (typeof choice === 'number' && !(Number.isInteger(choice) && choice >= 0)) {
     throw invalidArgument('signature must be an index from 0, "#id" or an XPath expression.');
   }
-  if (all.length === 0) throw notFound(`The document has no signature: no Signature element in the namespace ${DSIG}.`);
+  if (all.length === 0) throw noSignature(context);
   if (typeof choice === 'number' && choice >= all.length) {
     throw notFound(`There is no signature ${choice}: the document has ${all.length}, counted from 0.`);
   }

@@ -4,14 +4,12 @@ import { DSIG } from '../../algorithms/uris';
 import { findCanonicalization } from '../../c14n/method';
 import { option, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
-import { Row } from '../../xml/tree/table';
-import type { Tree } from '../../xml/tree/tree';
 import type { Context } from '../context';
 import { NOTHING } from '../references/coverage';
 import { isSameDocument, parseTarget } from '../references/dereference';
 import { toNodes } from '../references/transforms/data';
-import { Children } from '../syntax/elements';
-import { nameReference, readReferences, type ReferenceSyntax, takeReferences } from '../syntax/signature';
+import { manifestsAt, readManifest } from '../syntax/manifest';
+import { nameReference, type ReferenceSyntax } from '../syntax/signature';
 import type { Digested } from './supplier';
 
 const MANIFEST_TYPE = `${DSIG}Manifest`;
@@ -26,13 +24,6 @@ interface Checked {
 
 const hasManifestType = ({ context, syntax }: Checked): boolean =>
   context.tree.attribute(syntax.element, 'Type') === MANIFEST_TYPE;
-
-/** An element if it is a Manifest, or its Manifests if it is an Object. */
-function manifestsAt(tree: Tree, element: number | undefined): number[] {
-  if (element === undefined) return [];
-  if (tree.is(element, DSIG, 'Object')) return tree.childrenNamed(element, DSIG, 'Manifest');
-  return tree.is(element, DSIG, 'Manifest') ? [element] : [];
-}
 
 function unfollowable({ context, syntax }: Checked, cause: string): XmlSealError {
   const message = words`${nameReference(context.tree, syntax)} ${cause}. Ask the signer to correct it, or verify without ${option('verifyManifests')}.`;
@@ -61,12 +52,6 @@ function signedManifests(checked: Checked): { context: Context; manifests: numbe
   return { context: { ...context, tree: own, ids: ownIds }, manifests: manifestsAt(own, own.root) };
 }
 
-function enclosingSignature(tree: Tree, element: number): number {
-  let ancestor = element;
-  while (ancestor !== Row.Document && !tree.is(ancestor, DSIG, 'Signature')) ancestor = tree.parent(ancestor);
-  return ancestor === Row.Document ? element : ancestor;
-}
-
 /** Checks the references of every Manifest that a signature's own references signed, and so on down. */
 export async function checkManifests<Reference extends Checked>(
   references: readonly Reference[],
@@ -81,12 +66,11 @@ export async function checkManifests<Reference extends Checked>(
       throw unfollowable(checked, 'has the Type of a Manifest, but points to none');
     }
     for (const manifest of manifests) {
-      const elements = takeReferences(new Children(tree, manifest), limits);
-      if (queue.length - references.length + elements.length > limits.maxReferences) {
+      const listed = readManifest(tree, manifest, limits);
+      if (queue.length - references.length + listed.length > limits.maxReferences) {
         throw limitError("The number of references in a signature's Manifests", 'maxReferences', limits.maxReferences);
       }
-      const holder = { element: enclosingSignature(tree, manifest), references: elements };
-      for (const reference of readReferences(tree, holder, limits)) queue.push(await check(context, reference));
+      for (const reference of listed) queue.push(await check(context, reference));
     }
   }
   return queue.slice(references.length);

@@ -21,6 +21,8 @@ export interface VerifyOptions extends TrustOptions, PolicyOptions, DocumentOpti
 /** What the file functions add to those. */
 export interface VerdictOptions extends VerifyOptions {
   readonly minSigners?: number;
+  /** For a detached signature: the URI of the file that must be covered in place of the root. `""` is no URI. */
+  readonly detachedUri?: string;
 }
 
 /** Ignoring minSigners would accept one signer where the caller requires several. */

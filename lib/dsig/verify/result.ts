@@ -60,7 +60,7 @@ export function referenceDetails(
   document: Context,
 ): ReferenceDetails {
   return {
-    uri: syntax.uri,
+    uri: context.tree.attribute(syntax.element, 'URI'),
     id: context.tree.attribute(syntax.element, 'Id'),
     type: context.tree.attribute(syntax.element, 'Type'),
     digest: digest.name,

@@ -27,6 +27,10 @@ export class Markup {
   element(localName: string, attributes?: Attributes, content?: string): string {
     return element(this.name(localName), attributes, content);
   }
+
+  tags(localName: string, attributes?: Attributes): [start: string, end: string] {
+    return [`${this.element(localName, attributes).slice(0, -'/>'.length)}>`, `</${this.name(localName)}>`];
+  }
 }
 
 export function checkPrefix(prefix: string): void {

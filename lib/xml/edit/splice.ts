@@ -43,6 +43,12 @@ export function insertion(tree: Tree, element: number, place: Place, markup: str
   return { start, end: start, text: markup };
 }
 
+/** The edit that puts `markup` in place of all that an element holds. */
+export function contentReplacement(tree: Tree, element: number, markup: string): Edit {
+  const edit = insertion(tree, element, 'first-child', markup);
+  return tree.has(element, Flag.Empty) ? edit : { ...edit, end: tree.table[element + Field.CloseStart] };
+}
+
 export function removal(tree: Tree, element: number): Edit {
   checkWritten(tree, element);
   return { start: tree.table[element + Field.Start], end: tree.table[element + Field.CloseEnd], text: '' };

@@ -1,6 +1,5 @@
 // XMLDSig §6.6: the transforms that need no XPath, and the caller's own.
 
-import { DSIG } from '../../../algorithms/uris';
 import { canonicalBytes } from '../../../c14n/canonicalizer';
 import { C14N } from '../../../c14n/method';
 import { forEachRow, type Selection, subtree, without } from '../../../c14n/selection';
@@ -18,18 +17,24 @@ export const canonicalization: Transform = (data, step) => {
   return canonicalOctets(toNodes(data, step), readCanonicalization(context.tree, element, uri), context);
 };
 
-/** Removes the one Signature that holds this transform: by identity, not by name. */
+/**
+ * Removes the one Signature that holds this transform: by identity, not by name. Once an earlier transform has made
+ * bytes of the document, that Signature is not among the nodes, and nothing is removed. Java does the same.
+ */
 export const envelopedSignature: Transform = (data, step) => {
-  if (!('selection' in data) || data.selection.tree !== step.context.tree) {
+  const { context, reference } = step;
+  if (reference.uri !== '' && reference.uri?.[0] !== '#') {
     throw transformFailed(
       step,
       "the enveloped-signature transform only applies to nodes of the signature's own document",
     );
   }
-  if (!step.context.tree.is(step.reference.signature, DSIG, 'Signature')) {
+  if (!context.tree.signatureElements.includes(reference.signature)) {
     throw transformFailed(step, 'the enveloped-signature transform stands in no Signature');
   }
-  return { selection: without(data.selection, [step.reference.signature]), ids: data.ids, parsedFrom: data.parsedFrom };
+  const { selection, ids, parsedFrom } = toNodes(data, step);
+  const isOwn = selection.tree === context.tree;
+  return { selection: isOwn ? without(selection, [reference.signature]) : selection, ids, parsedFrom };
 };
 
 export const base64: Transform = (data, step) => {
@@ -59,7 +64,7 @@ export function callerOctets(value: unknown): Octets | undefined {
 export function custom(transform: CustomTransform): Transform {
   return async (data, step) => {
     const { context, element, uri } = step;
-    const { bytes } = toOctets(data, context);
+    const { bytes } = await toOctets(data, context);
     const parameters = utf8Text(canonicalBytes(subtree(context.tree, element, false), C14N, context.output));
     let result;
     try {

@@ -1,6 +1,6 @@
 // XMLDSig §4.4.3.2: what flows between transforms is either nodes or bytes, and each converts to the other.
 
-import { canonicalBytes } from '../../../c14n/canonicalizer';
+import { canonicalBytesInTurns } from '../../../c14n/canonicalizer';
 import { C14N, type CanonicalizationMethod } from '../../../c14n/method';
 import { type Selection, subtree } from '../../../c14n/selection';
 import { XmlSealError } from '../../../errors';
@@ -68,13 +68,13 @@ export function toNodes(data: Data, step: Step): Nodes {
   }
 }
 
-export function canonicalOctets(
+export async function canonicalOctets(
   { selection, parsedFrom }: Nodes,
   method: CanonicalizationMethod,
   context: Context,
-): Octets {
+): Promise<Octets> {
   return {
-    bytes: canonicalBytes(selection, method, context.output),
+    bytes: await canonicalBytesInTurns(selection, method, context.output, context.options.signal),
     covers: parsedFrom
       ? coverageAfterParsing(selection, parsedFrom, context.tree)
       : (element) => selectsWhole(selection, element),
@@ -82,6 +82,6 @@ export function canonicalOctets(
   };
 }
 
-export function toOctets(data: Data, context: Context): Octets {
+export function toOctets(data: Data, context: Context): Awaitable<Octets> {
   return 'selection' in data ? canonicalOctets(data, C14N, context) : data;
 }

@@ -113,10 +113,10 @@ class Part {
 }
 
 /** Writes the chosen relationships in order of Id. That is never the whole of a document. */
-export const relationships: Transform = (data, step) => {
+export const relationships: Transform = async (data, step) => {
   const { context } = step;
   const { ids, types } = readSelectors(context.tree, step.element);
-  const input = toOctets(data, context);
+  const input = await toOctets(data, context);
   context.output.spend(input.bytes.length);
   const { tree } = toNodes(input, step).selection;
   if (!tree.is(tree.root, RELATIONSHIPS, 'Relationships')) {

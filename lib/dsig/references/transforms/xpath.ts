@@ -9,6 +9,7 @@ import type { Tree } from '../../../xml/tree/tree';
 import { compileXPath } from '../../../xml/xpath/compile';
 import { isNamespaceNode, Model } from '../../../xml/xpath/model';
 import { toBoolean, toNodes as asNodeSet, type Value, XPathError } from '../../../xml/xpath/values';
+import { type Context, hasUsualSignatures } from '../../context';
 import { Children, malformed, textOf } from '../../syntax/elements';
 import { type Nodes, type Step, toNodes, type Transform, transformFailed } from './data';
 
@@ -39,7 +40,10 @@ export function usualExpression(text: string): { leftOut: 'all' | 'own'; prefix:
 }
 
 /** What an XPath element leaves out, if it holds one of the usual expressions. */
-export function signaturesLeftOut(tree: Tree, xpath: number): 'all' | 'own' | undefined {
+export function signaturesLeftOut(context: Context, xpath: number): 'all' | 'own' | undefined {
+  // Under `signatureElement`, what those expressions name is not what counts as a Signature.
+  if (!hasUsualSignatures(context)) return undefined;
+  const { tree } = context;
   const usual = usualExpression(textOf(tree, xpath));
   return usual && tree.namespacesAt(xpath).get(usual.prefix) === DSIG ? usual.leftOut : undefined;
 }
@@ -106,7 +110,7 @@ export const xpathFilter: Transform = async (data, step) => {
   const element = xpathElement(tree, step.element);
   const nodes = toNodes(data, step);
   const { selection } = nodes;
-  const leftOut = signaturesLeftOut(tree, element);
+  const leftOut = signaturesLeftOut(step.context, element);
   if (leftOut === 'all') return { ...nodes, selection: without(selection, selection.tree.signatureElements) };
   if (leftOut === 'own' && selection.tree === tree && tree.is(step.reference.signature, DSIG, 'Signature'))
     return { ...nodes, selection: without(selection, [step.reference.signature]) };

@@ -1,4 +1,5 @@
-// RFC 9231 §2.5.1, the XPointer transform: the XPointer Framework with its xmlns(), element() and xpointer() schemes.
+// The XPointer Framework with its xmlns(), element() and xpointer() schemes: in a URI, and as the transform of
+// RFC 9231 §2.5.1.
 
 import { excerpt } from '../../../errors';
 import { isNcName, trimSpace } from '../../../xml/chars';
@@ -6,7 +7,7 @@ import { Kind, Row } from '../../../xml/tree/table';
 import { isNamespaceNode, type Model } from '../../../xml/xpath/model';
 import { toNodes as asNodeSet } from '../../../xml/xpath/values';
 import { Children, malformed, textOf } from '../../syntax/elements';
-import { type Step, toNodes, type Transform, transformFailed } from './data';
+import { type Nodes, type Step, toNodes, type Transform, transformFailed } from './data';
 import { keepNodes, modelOf, withExpression, withinSubtrees } from './xpath';
 
 export const XPOINTER = 'http://www.w3.org/2001/04/xmldsig-more/xptr';
@@ -17,7 +18,7 @@ interface Part {
 }
 
 /** XPointer Framework §3.1. Undefined if the pointer is not well-formed. */
-function splitParts(pointer: string): Part[] | undefined {
+export function splitParts(pointer: string): Part[] | undefined {
   const parts = [];
   let scheme = '';
   let data = '';
@@ -65,7 +66,24 @@ async function locate(parts: readonly Part[], element: number, model: Model, ste
   return [];
 }
 
-/** Keeps those nodes of its input that are in the subtrees which the pointer identifies. */
+/**
+ * Keeps those of `nodes` that are in the subtrees which a pointer identifies. Undefined if it identifies nothing.
+ *
+ * @param element - that which holds the pointer, and gives it its prefixes
+ */
+export async function pointedTo(
+  parts: readonly Part[],
+  element: number,
+  nodes: Nodes,
+  step: Step,
+): Promise<Nodes | undefined> {
+  const model = modelOf(nodes, step);
+  const roots = await locate(parts, element, model, step);
+  if (roots.length === 0) return undefined;
+  const selection = keepNodes(nodes.selection, model, roots.some(isNamespaceNode), withinSubtrees(roots, model));
+  return { ...nodes, selection };
+}
+
 export const xpointer: Transform = async (data, step) => {
   const { tree, steps } = step.context;
   const children = new Children(tree, step.element);
@@ -75,10 +93,7 @@ export const xpointer: Transform = async (data, step) => {
   steps.spend(pointer.length);
   const parts = isNcName(pointer) ? [{ scheme: 'element', data: pointer }] : splitParts(pointer);
   if (!parts) throw malformed(tree, element, 'does not hold an XPointer');
-  const nodes = toNodes(data, step);
-  const model = modelOf(nodes, step);
-  const roots = await locate(parts, element, model, step);
-  if (roots.length === 0) throw transformFailed(step, `the XPointer "${excerpt(pointer)}" identifies nothing`);
-  const selection = keepNodes(nodes.selection, model, roots.some(isNamespaceNode), withinSubtrees(roots, model));
-  return { ...nodes, selection };
+  const nodes = await pointedTo(parts, element, toNodes(data, step), step);
+  if (!nodes) throw transformFailed(step, `the XPointer "${excerpt(pointer)}" identifies nothing`);
+  return nodes;
 };

@@ -1,0 +1,29 @@
+// Signing with `like`: takes a template from another party's signed sample, and fills that in.
+
+import { words } from '../../../errors';
+import type { Draft } from '../../../xml/edit/splice';
+import type { Context } from '../../context';
+import { withoutBreaking } from '../existing';
+import type { Prepared } from '../fill';
+import { insertSignatures } from '../layout';
+import type { SignOptions } from '../options';
+import { prepareTemplate } from '../template/prepare';
+import { deriveTemplates } from './derive';
+import { cannotFollow } from './paths';
+
+export async function prepareLike(draft: Draft, context: Context, options: SignOptions): Promise<Prepared> {
+  const { result } = await withoutBreaking(draft, context, options, async (remaining, before) => {
+    const { edits, obstacles, omitted } = await deriveTemplates(
+      remaining,
+      before,
+      options,
+      options.signer.certificates.length,
+    );
+    if (obstacles.length === 0) return { ...insertSignatures(remaining, before, edits), omitted };
+    const more = obstacles.length > 1 ? ` So it is with ${obstacles.length - 1} more of its parts.` : '';
+    const advice = '"xmlseal sign --print-template" gives a template in which to write that part yourself.';
+    throw cannotFollow(words`${obstacles[0]}${more} ${advice}`);
+  });
+  const filling = { ...options, template: true, signature: undefined };
+  return { ...(await prepareTemplate(result.draft, result.context, filling)), omitted: result.omitted };
+}
