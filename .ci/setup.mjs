@@ -12,4 +12,4 @@ if (!existsSync('node_modules/typescript')) run(`npm ci --include=dev --no-audit
 
 const sources = readdirSync('lib', { recursive: true }).map((name) => join('lib', name));
 sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs');
-if (sources.some((path) => modified(path) > modified('dist/cli.js'))) run('npm run --silent build');
+if (sources.some((path) => modified(path) > modified('dist/noble.js'))) run('npm run --silent build');

@@ -101,6 +101,23 @@ describeWith([registry], 'installed from npm pack', () => {
 
   worksWhenInstalled(project);
 
+  test('has no script that npm would run, or warn of, on installing it', () => {
+    expect(Object.keys(MANIFEST.scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name))).toEqual([]);
+  });
+
+  test('has all that its README and manual link to', () => {
+    const root = join(project, 'node_modules/xmlseal');
+    const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
+    const dead = pages
+      .filter((page) => page.endsWith('.md'))
+      .flatMap((page) => {
+        const text = readFileSync(join(root, page), 'utf8').replace(/^```[^]*?^```/gm, '');
+        const targets = Array.from(text.matchAll(/\]\((?!https:)([^)#]+)/g), ([, target]) => join(page, '..', target));
+        return targets.filter((target) => !existsSync(join(root, target)));
+      });
+    expect(dead).toEqual([]);
+  });
+
   test('publint finds nothing', () => {
     expect(run(tool('publint'), ['run', tarball, '--strict', '--level', 'warning'])).toMatchObject({ status: 0 });
   });

@@ -22,7 +22,7 @@ export const registry = {
 /** Packs a copy of the built package, so that no script rebuilds dist/ under the other suites. Returns the tarball. */
 export function pack(folder) {
   const copy = join(folder, 'packed');
-  for (const name of MANIFEST.files.filter((pattern) => !pattern.startsWith('!'))) {
+  for (const name of [...MANIFEST.files, 'README.md', 'LICENSE']) {
     cpSync(join(ROOT, name), join(copy, name), { recursive: true });
   }
   writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...MANIFEST, scripts: undefined }));

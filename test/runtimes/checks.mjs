@@ -11,6 +11,11 @@ const { document, keys, certificate } = input;
 const bytesOf = (text) => Uint8Array.from(text, (char) => char.charCodeAt(0));
 const textOf = (bytes) => Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join('');
 
+// jsdom has no TextEncoder and no crypto.subtle, and must not be given them, since that would hide xmlseal's own need.
+const utf8Of = (text) => bytesOf(unescape(encodeURIComponent(text)));
+const fromUtf8 = (bytes) => decodeURIComponent(escape(textOf(bytes)));
+const subtle = crypto.subtle ?? process.getBuiltinModule('crypto').subtle;
+
 /** A call's result, or the code of its refusal. Any other error comes out whole. */
 async function outcome(call) {
   try {
@@ -66,10 +71,10 @@ const CHECKS = {
   nonExtractable: () =>
     each(input.webAlgorithms, async (algorithm) => {
       const parameters = { modulusLength: 2048, publicExponent: Uint8Array.of(1, 0, 1), ...algorithm };
-      const { privateKey, publicKey } = await crypto.subtle.generateKey(parameters, false, ['sign', 'verify']);
+      const { privateKey, publicKey } = await subtle.generateKey(parameters, false, ['sign', 'verify']);
       const signed = await sign(document, { signer: await createSigner(privateKey) });
       const { content } = await verify(signed, { keys: [publicKey] });
-      return { signed, content: content.text(), spki: textOf(await crypto.subtle.exportKey('spki', publicKey)) };
+      return { signed, content: content.text(), spki: textOf(await subtle.exportKey('spki', publicKey)) };
     }),
 
   encryptedKeys: () =>
@@ -122,7 +127,7 @@ const CHECKS = {
     const options = { ...trusted, ...expectations, now: new Date(expectations.now) };
     const url = await signSamlRedirect(request, { signer, relayState: 'é' });
     return {
-      nameId: (await verifySamlResponse(btoa(textOf(new TextEncoder().encode(signed))), options)).nameId,
+      nameId: (await verifySamlResponse(btoa(textOf(utf8Of(signed))), options)).nameId,
       forged: await outcome(() => verifySamlResponse(signed.replace('ada@', 'eve@'), options)),
       relayState: (await verifySamlRedirect(url, { ...trusted, ...input.saml.redirect, now: options.now })).relayState,
     };
@@ -136,7 +141,7 @@ const CHECKS = {
 
   charsets: () =>
     each(input.charsets, async (documents) =>
-      Object.values(await each(documents, (xml) => new TextDecoder().decode(canonicalize(bytesOf(xml))))),
+      Object.values(await each(documents, (xml) => fromUtf8(canonicalize(bytesOf(xml))))),
     ),
 
   signedBytes: () =>
@@ -146,7 +151,7 @@ const CHECKS = {
     }),
 
   async resizable() {
-    const bytes = new TextEncoder().encode(await signedDocument());
+    const bytes = utf8Of(await signedDocument());
     const view = new Uint8Array(new ArrayBuffer(bytes.length, { maxByteLength: 2 * bytes.length }));
     view.set(bytes);
     return (await verify(view, trusted)).content.text();

@@ -1,6 +1,6 @@
 // How to run checks.mjs in each runtime. `project` is a folder that holds it, with xmlseal installed.
 import { buildSync } from 'esbuild';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { command, file } from '../support/needs';
 import { mustRun } from '../support/run';
@@ -61,6 +61,49 @@ function runInChromium(project) {
   return inChromium('visit-checks.mjs', project);
 }
 
+const WRITE_REPORT = `import { writeFileSync } from 'node:fs';
+  import { report } from './checks.mjs';
+  report().then((text) => writeFileSync('report.json', text));`;
+
+/** A bundle for Node, run in a folder that has no node_modules in it or above it. */
+function bundled(name, needs, file, make) {
+  function run(project) {
+    const folder = join(project, '..', name.replace(/\W+/g, '-'));
+    mkdirSync(folder);
+    writeFileSync(join(project, 'entry.mjs'), WRITE_REPORT);
+    make(project, join(folder, file));
+    mustRun(process.execPath, [file], { cwd: folder });
+    return readFileSync(join(folder, 'report.json'), 'utf8');
+  }
+  return { name, build: 'node', needs, run };
+}
+
+const withEsbuild = (format) => (project, outfile) =>
+  buildSync({ entryPoints: [join(project, 'entry.mjs')], outfile, bundle: true, platform: 'node', format });
+
+function withWebpack(project, outfile) {
+  const config = { mode: 'production', optimization: { minimize: false }, target: 'node20', entry: './entry.mjs' };
+  const output = { path: join(outfile, '..'), filename: 'main.js' };
+  const program = `require(process.argv[1])(${JSON.stringify({ ...config, output })}, (error, stats) => {
+    if (error || stats.hasErrors() || stats.hasWarnings()) throw error ?? new Error(stats.toString('errors-warnings'));
+  })`;
+  mustRun(process.execPath, ['-e', program, installed('webpack')], { cwd: project });
+}
+
+/** A test runner with jsdom and no other setting. Only checks.mjs is converted to its module format, not xmlseal. */
+function underJsdom(name, format, file, args) {
+  function run(project) {
+    const contents = `import { writeFileSync } from 'node:fs';
+      import { report } from './checks.mjs';
+      test('checks', async () => writeFileSync('report.json', await report()), 200_000);`;
+    const stdin = { contents, resolveDir: project };
+    buildSync({ stdin, outfile: join(project, file), bundle: true, packages: 'external', platform: 'node', format });
+    mustRun(installed(`.bin/${name}`), [...args, file], { cwd: project });
+    return readFileSync(join(project, 'report.json'), 'utf8');
+  }
+  return { name: `${name} with jsdom`, build: 'node', needs: [tool(name, `.bin/${name}`)], run };
+}
+
 const DENO = ['run', '--no-remote', '--allow-read', '--allow-write=.', '--allow-env'];
 
 /** WebCrypto has no DSA, and RSA only with SHA-1, SHA-256, SHA-384 and SHA-512. It matches names and corpus features. */
@@ -75,6 +118,11 @@ export const HOSTS = [
   program('Bun', '.bin/bun', ['--no-install'], { ...NODE, lacks: /\bdsa-/ }),
   program('Deno with the web build', '.bin/deno', [...DENO, '--conditions=browser'], WEB),
   program('Bun with the web build', '.bin/bun', ['--no-install', '--conditions=browser'], WEB),
+  bundled('an ES module by esbuild', [], 'main.mjs', withEsbuild('esm')),
+  bundled('a CommonJS module by esbuild', [], 'main.cjs', withEsbuild('cjs')),
+  bundled('a bundle by webpack', [tool('webpack', 'webpack')], 'main.js', withWebpack),
+  underJsdom('jest', 'cjs', 'jest.test.js', ['--env', installed('jest-environment-jsdom')]),
+  underJsdom('vitest', 'esm', 'vitest.test.mjs', ['run', '--environment', 'jsdom', '--globals']),
   { name: 'workerd', ...WEB, isBare: true, needs: [tool('workerd', '.bin/workerd')], run: runInWorkerd },
   { name: 'Chromium', ...WEB, isBare: true, needs: chromium, run: runInChromium },
 ];

@@ -27,6 +27,7 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
   resolve: '--map URI=FILE',
   'trust.ca': '--ca',
   'trust.crls': '--crl',
+  'trust.extendedKeyUsage': '--extended-key-usage',
   'trust.intermediates': '--intermediate',
   'trust.subject': '--subject',
   verifyManifests: '--verify-manifests',
