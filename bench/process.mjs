@@ -6,6 +6,7 @@ import {
   CERT,
   CLI,
   figure,
+  hasXmlsec1,
   interleaved,
   KEY,
   median,
@@ -19,10 +20,12 @@ import {
 // Node reads these certificates at every start, which would flatter any ratio to its own start-up.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
-function runNode(...args) {
+const runNode = (...args) => run(process.execPath, ...args);
+
+function run(program, ...args) {
   const start = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, args, { cwd: join(import.meta.dirname, '..'), env });
-  if (status !== 0) throw new Error(`node ${args.join(' ')} failed:\n${stderr}`);
+  const { status, stderr } = spawnSync(program, args, { cwd: join(import.meta.dirname, '..'), env });
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed:\n${stderr}`);
   return { ms: performance.now() - start, stderr: String(stderr) };
 }
 
@@ -52,6 +55,28 @@ export async function benchStartup() {
       figure(median(times[i]) / median(times[0])),
     ]),
   );
+}
+
+/** The command from a cold start, as a person runs it. */
+export async function benchCold() {
+  if (!hasXmlsec1) return;
+  const rows = [];
+  for (const [name, rounds] of [
+    ['response', 21],
+    ['metadata 1', 21],
+    ['metadata 10', 9],
+    ['metadata 100', 5],
+    ['ledger 100', 5],
+  ]) {
+    const file = await signedFile(name);
+    const times = await interleaved(rounds, [
+      () => runNode(CLI, 'verify', file, '--key', CERT).ms,
+      () => run('xmlsec1', '--verify', '--trusted-pem', CERT, file).ms,
+    ]);
+    const [ours, theirs] = times.map(median);
+    rows.push([name, figure(ours), spread(times[0]), figure(theirs), spread(times[1]), figure(theirs / ours)]);
+  }
+  printTable('verify, whole process', ['', 'xmlseal ms', 'spread', 'xmlsec1 ms', 'spread', 'times as fast'], rows);
 }
 
 export async function benchMemory() {

@@ -4,9 +4,10 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.mjs';
 import { benchHostile } from './hostile.mjs';
-import { benchMemory, benchStartup, benchStream } from './process.mjs';
+import { benchCold, benchMemory, benchStartup, benchStream } from './process.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSign } from './sign.mjs';
+import { benchStall } from './stall.mjs';
 import { hasXmlsec1 } from './support.mjs';
 import { benchVerify } from './verify.mjs';
 
@@ -20,6 +21,8 @@ const PARTS = {
   },
   sign: benchSign,
   startup: benchStartup,
+  cold: benchCold,
+  stall: benchStall,
   memory: benchMemory,
   scaling: benchScaling,
   stream: benchStream,

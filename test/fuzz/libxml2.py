@@ -1,8 +1,9 @@
-"""Answers questions about XML with libxml2: one JSON line in, one out. It reads no file and no URL."""
+"""Answers questions about XML with libxml2, or for a second opinion expat: one JSON line in, one out. It reads no file and no URL."""
 
 import base64
 import json
 import sys
+from xml.parsers import expat
 
 from lxml import etree
 
@@ -20,7 +21,28 @@ def canonical(root, exclusive):
     return etree.tostring(root.getroottree(), method="c14n", exclusive=exclusive, with_comments=True).decode()
 
 
+def read_with_expat(xml):
+    """The elements, attributes and text of a document, or why expat refuses it."""
+    events = [""]
+
+    def text(data):
+        events[-1] += data
+
+    parser = expat.ParserCreate(namespace_separator="\x01")
+    parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
+    parser.StartElementHandler = lambda name, attributes: events.extend([[name, sorted(attributes.items())], ""])
+    parser.EndElementHandler = lambda name: events.extend([None, ""])
+    parser.CharacterDataHandler = text
+    try:
+        parser.Parse(xml, True)
+    except (expat.ExpatError, LookupError, ValueError) as error:
+        return {"error": str(error)}
+    return {"events": events}
+
+
 def answer(question):
+    if question.get("expat"):
+        return read_with_expat(base64.b64decode(question["xml"]))
     root = etree.fromstring(base64.b64decode(question["xml"]), PARSER)
     if "xpath" in question:
         return {"value": root.xpath("string(%s)" % question["xpath"], namespaces=question["namespaces"])}

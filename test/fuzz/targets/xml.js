@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import { canonicalize, sign, verify } from '../../../lib';
 import { resolveLimits } from '../../../lib/limits';
 import { parse } from '../../../lib/xml/parser/parse';
@@ -91,35 +92,29 @@ const SETTLED = [
   ({ theirs }) => /is not a valid URI/.test(theirs),
   // XML §2.2 and §2.8: libxml2 stops at a NUL after the root, and takes "1." as a version.
   ({ ours, text }) => ours && (text.includes('\0') || /^.{0,3}<\?xml\s+version\s*=\s*.1\.['"]/.test(text)),
-  // XML §2.11 and §4.5: a carriage return that a character reference put in an entity stays one. libxml2 makes it a line feed.
-  ({ ours, theirs, text }) => !ours && !theirs && /<!ENTITY.*&#(0*13|x0*d);/is.test(text),
-  // XML §3.3.3: a character reference in an entity's replacement text puts its own white space in an attribute, and
-  // libxml2 makes that a space.
-  ({ form, theirs, text }) =>
-    form && !theirs && /<!ENTITY.*&#(0*38|x0*26);#/s.test(text) && /="[^"]*&#x[9AD];/.test(textOf(form)),
   // XML §5.1: a processor that does not validate need not report a broken validity constraint.
   ({ theirs }) => theirs?.startsWith('Not valid: '),
   // XML §2.8: a space must follow "<!DOCTYPE", and the internal subset stands before its ">".
   ({ ours, text }) => ours && /<!DOCTYPE([^ \t\r\n]|[^[]*>\[)/.test(text),
-  // Namespaces in XML §5 and §7: in a DTD too, elements and attributes have QNames, and entities and notations no colon.
-  ({ ours, text }) =>
-    ours &&
-    text.includes('<!DOCTYPE') &&
-    (/found ":"/.test(ours.message) ||
-      (/expected a name/.test(ours.message) && /:(?![A-Za-z_])/.test(text)) ||
-      /[&%][^\s;&]*:/.test(text)),
-  // XML §4.4.7 and §4.4.8: within a parameter entity libxml2 follows references that are to be bypassed, and it cannot
-  // include one twice in a row.
-  ({ theirs, text }) => /not defined|in Markup declaration/.test(theirs) && /<!ENTITY\s+%/.test(text),
   // XML §5.1 forbids using the declarations that follow an unread parameter entity. libxml2 uses them, and we refuse.
-  ({ ours }) => /the entity %.* is not declared/.test(ours?.message),
+  ({ ours, text }) => {
+    const [, name] = /the entity %([\w.-]*).* is not declared/.exec(ours?.message) ?? [];
+    const declaration = new RegExp(`<!ENTITY\\s+%\\s+${name}\\s`);
+    // The reference must come before any declaration of its name that stands in the subset itself.
+    return (
+      name !== undefined &&
+      !declaration.test(text.split(`%${name};`)[0].replace(/"[^"]*"|'[^']*'|<!--.*?-->|<\?.*?\?>/gs, ''))
+    );
+  },
   // Namespaces in XML §3 and §6.3 hold for the attributes that a DTD supplies too.
   ({ ours, text }) =>
     text.includes('<!ATTLIST') && /cannot be undeclared|are reserved|appears twice/.test(ours?.message),
   // XML §3.1: no attribute may appear twice. libxml2 drops a declaration of the prefix xml before it looks.
   ({ ours }) => /the attribute xmlns:xml appears twice/.test(ours?.message),
   // XML §2.8 lets only external entities refer to a parameter entity within a declaration. libxml2 lets internal ones too.
-  ({ ours }) => /in what the DTD adds.*cannot contain "%"/s.test(ours?.message),
+  ({ ours, text }) =>
+    /in what the DTD adds.*cannot contain "%"/s.test(ours?.message) &&
+    /<!ENTITY\s+%[^]*<!ENTITY[^]*&#(0*37|x0*25);/.test(text),
   // XML §2.3: the fifth edition lets a local name start with more characters than libxml2 takes in a DTD.
   ({ theirs }) => /:[^\0-\x7f].* is not XML Namespace compliant/s.test(theirs),
   // We read UTF-16 with no byte order mark by design. libxml2 does only if it starts with a declaration or a tag.
@@ -132,6 +127,35 @@ const SETTLED = [
   ({ text }) => /encoding\s*=\s*['"](?!(UTF-8|ISO-8859-1)['"])/i.test(text),
 ];
 
+/** Kinds of difference that a pattern cannot pin down. Each is settled only where expat reads the document as we do. */
+const SETTLED_BY_EXPAT = [
+  // XML §2.11 and §4.5: a carriage return that a character reference put in an entity stays one. libxml2 makes it a line feed.
+  ({ ours, theirs, text }) => !ours && !theirs && /<!ENTITY.*&#(0*13|x0*d);/is.test(text),
+  // XML §3.3.3: a character reference in an entity's replacement text puts its own white space in an attribute, and
+  // libxml2 makes that a space.
+  ({ form, theirs, text }) =>
+    form && !theirs && /<!ENTITY.*&#(0*38|x0*26);#/s.test(text) && /="[^"]*&#x[9AD];/.test(textOf(form)),
+  // Namespaces in XML §5 and §7: in a DTD too, elements and attributes have QNames, and entities and notations no colon.
+  ({ ours, text }) =>
+    ours &&
+    text.includes('<!DOCTYPE') &&
+    (/found ":"/.test(ours.message) ||
+      (/expected a name/.test(ours.message) && /:(?![A-Za-z_])/.test(text)) ||
+      /[&%][^\s;&]*:/.test(text)),
+  // XML §4.4.7 and §4.4.8: within a parameter entity libxml2 follows references that are to be bypassed, and it cannot
+  // include one twice in a row.
+  ({ theirs, text }) => /not defined|in Markup declaration/.test(theirs) && /<!ENTITY\s+%/.test(text),
+];
+
+/** @param form - our canonical form, or undefined if we refuse the document */
+async function isExpatOnOurSide(bytes, form) {
+  const { error, events } = await askLibxml2(bytes, { expat: true });
+  if (!form) return error !== undefined;
+  // expat keeps to the names of the fourth edition of XML, so it cannot judge a document with others.
+  if (error) return /invalid token/.test(error) && bytes.some((byte) => byte > 0x7f);
+  return isDeepStrictEqual(events, (await askLibxml2(Buffer.from(form), { expat: true })).events);
+}
+
 export const libxml2 = {
   seeds: () => [...documents(), ...dtdDocuments()],
   words: [...WORDS, ...DTD_WORDS],
@@ -140,8 +164,10 @@ export const libxml2 = {
   async run(bytes) {
     const { value: form, refusal: ours } = await outcome(() => canonical(bytes, 'c14n'));
     const { error: theirs, ...forms } = await askLibxml2(bytes);
-    if ((ours && theirs) || SETTLED.some((rule) => rule({ form, ours, theirs, text: bytes.toString('latin1') })))
-      return;
+    const applies = (rule) => rule({ form, ours, theirs, text: bytes.toString('latin1') });
+    if ((ours && theirs) || SETTLED.some(applies)) return;
+    const isSame = !ours && !theirs && (forms.c14n ?? textOf(form)) === textOf(form);
+    if (!isSame && SETTLED_BY_EXPAT.some(applies) && (await isExpatOnOurSide(bytes, form))) return;
     assert.ok(!ours && !theirs, `Only ${ours ? `xmlseal refuses: ${ours.message}` : `libxml2 refuses: ${theirs}`}`);
     for (const [method, other] of Object.entries(forms)) assert.equal(textOf(canonical(bytes, method)), other);
   },
