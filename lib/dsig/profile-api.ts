@@ -51,11 +51,10 @@ export function outlineSignature({ tree, ids, parsing }: Context, element: numbe
   return {
     syntax,
     references: () =>
-      readReferences(tree, syntax, parsing.limits).map(({ uri, transforms }) => ({
-        uri,
-        target: targetOf(uri),
-        transforms: transforms.map((step) => step.uri),
-      })),
+      readReferences(tree, syntax, parsing.limits).map(({ element: reference, transforms }) => {
+        const uri = tree.attribute(reference, 'URI');
+        return { uri, target: targetOf(uri), transforms: transforms.map((step) => step.uri) };
+      }),
     algorithm: () => readSignatureMethod(tree, syntax.signatureMethod).algorithm,
     value: () => readSignatureValue(tree, syntax),
   };

@@ -129,7 +129,7 @@ describe('a referenced ID names one element', () => {
     expect(await verdict(`<a>${item}${signature(reference('#i', item))}</a>`, partly)).toBe('valid');
   });
 
-  test.each(['#none', '#', '#%', '#xpointer(//item)', "#xpointer(id('i'))x", "#xxpointer(id('i'))"])(
+  test.each(['#none', '#', '#%', '#xpointer(//none)', "#xpointer(id('i'))x", "#xxpointer(id('i'))"])(
     'the URI %p names none',
     async (uri) => {
       const xml = append(ORDER, `<blank Id=""/>${signature(reference(uri, ITEM))}`);

@@ -1,17 +1,20 @@
 // The rule of coverage: what the signatures must cover, and which reference is the content.
 
+import { findCanonicalization } from '../../c14n/method';
 import { excerpt, invalidArgument, option, type Wording, words, XmlSealError } from '../../errors';
 import type { Context } from '../context';
 import type { Coverage } from '../references/coverage';
+import { isSameDocument } from '../references/dereference';
 import { selectElements } from '../selector';
-import type { VerifyOptions } from './options';
+import type { ReferenceSyntax } from '../syntax/signature';
+import type { VerdictOptions } from './options';
 
 /** The options that say what must be signed. By default that is the root element, whole. */
-type CoverageOptions = Pick<VerifyOptions, 'mustCover' | 'allowPartial'>;
+type CoverageOptions = Pick<VerdictOptions, 'mustCover' | 'allowPartial' | 'detachedUri'>;
 
 /** What the rule needs to know of a reference. */
 interface Covering {
-  readonly syntax: { readonly uri: string | undefined };
+  readonly syntax: Pick<ReferenceSyntax, 'uri' | 'transforms'>;
   readonly covers: Coverage;
 }
 
@@ -22,8 +25,12 @@ interface CoveringSignature<Reference> {
 }
 
 /** The selectors of `mustCover`: none if it is left out. */
-export function mustCoverSelectors({ mustCover }: CoverageOptions): readonly string[] {
+export function mustCoverSelectors({ mustCover, detachedUri }: CoverageOptions): readonly string[] {
   if (mustCover === undefined) return [];
+  if (detachedUri !== undefined)
+    throw invalidArgument(
+      words`${option('mustCover')} does not apply with ${option('detached')}, under which the whole file must be signed.`,
+    );
   const selectors = [mustCover].flat();
   if (selectors.length > 0 && selectors.every((selector) => typeof selector === 'string')) return selectors;
   throw invalidArgument(words`${option('mustCover')} must be "#id" or an XPath expression, or a list of one or more.`);
@@ -63,6 +70,20 @@ async function referenceCovering<Reference extends Covering>(
   throw notCovered(words`${subject} selects ${where}, which is not signed whole: the signature covers ${covered}.`);
 }
 
+/** The reference to the file of a detached signature. Any transform but canonicalization may leave part of it out. */
+function referenceToFile<Reference extends Covering>(
+  references: readonly Reference[],
+  { detachedUri, allowPartial }: CoverageOptions,
+): Reference {
+  const toFile = references.filter(({ syntax: { uri } }) => !isSameDocument(uri) && (uri ?? '') === detachedUri);
+  if (toFile.length === 0)
+    throw notCovered(`The signature covers only ${describeCovered(references)}, and not the file that was given.`);
+  const whole = toFile.find(({ syntax }) => syntax.transforms.every(({ uri }) => findCanonicalization(uri)));
+  if (whole || allowPartial === true) return whole ?? toFile[0];
+  const advice = words`If that is expected, pass ${option('allowPartial')} and read only the returned content.`;
+  throw notCovered(words`The signature covers the file through a transform that may leave part of it out. ${advice}`);
+}
+
 /** Refuses a document of which too little is signed, and returns the reference that is its content. */
 export async function enforceCoverage<Reference extends Covering>(
   context: Context,
@@ -73,6 +94,7 @@ export async function enforceCoverage<Reference extends Covering>(
   const references: Reference[] = [];
   for (const one of signatures)
     for (const reference of one.references.concat(one.manifestReferences ?? [])) references.push(reference);
+  if (options.detachedUri !== undefined) return referenceToFile(references, options);
   const required = [];
   for (const selector of mustCoverSelectors(options))
     required.push(await referenceCovering(context, references, selector));
