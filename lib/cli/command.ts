@@ -10,6 +10,8 @@ export interface Flag {
   readonly short?: string;
   readonly multiple?: true;
   readonly help: string;
+  /** What the help lists it under. By default "Options". */
+  readonly heading?: string;
 }
 
 export type Flags = Readonly<Record<string, Flag>>;
@@ -30,15 +32,23 @@ const HELP: Flags = { help: { short: 'h', help: 'Show this help' } };
 /** Gives `run` the types of the flags. */
 export const defineCommand = <const F extends Flags>(command: Command<F>): Command<F> => command;
 
+/** The same flags, listed in the help under a heading of their own. */
+export function under<const F extends Flags>(heading: string, flags: F): F {
+  return Object.fromEntries(Object.entries(flags).map(([name, flag]) => [name, { heading, ...flag }])) as F;
+}
+
 export function helpOf({ usage, about, flags, examples }: Command): string {
-  const rows = Object.entries({ ...flags, ...HELP }).map(([name, { short, value, help }]) => [
-    `${short ? `-${short}, ` : '    '}--${name}${value ? ` ${value}` : ''}`,
+  const rows = Object.entries({ ...flags, ...HELP }).map(([name, { short, value, help, heading = 'Options' }]) => ({
+    name: `${short ? `-${short}, ` : '    '}--${name}${value ? ` ${value}` : ''}`,
     help,
-  ]);
-  const width = Math.max(...rows.map(([name]) => name.length));
-  const table = rows.map(([name, help]) => `  ${name.padEnd(width)}  ${help}\n`).join('');
+    heading,
+  }));
+  const width = Math.max(...rows.map(({ name }) => name.length));
+  const tables = new Map<string, string>();
+  for (const { name, help, heading } of rows)
+    tables.set(heading, `${tables.get(heading) ?? `${heading}:\n`}  ${name.padEnd(width)}  ${help}\n`);
   const shown = examples.map((line) => `  ${line}\n`).join('');
-  return `Usage: xmlseal ${usage}\n\n${about}\n\nOptions:\n${table}\nExamples:\n${shown}`;
+  return `Usage: xmlseal ${usage}\n\n${about}\n\n${[...tables.values()].join('\n')}\nExamples:\n${shown}`;
 }
 
 /** Undefined if the arguments ask for help. */

@@ -1,12 +1,16 @@
 import { basename } from 'node:path';
+import { parsingOptions } from '../dsig/context';
 import { checkSignOptions, SIGN_OPTIONS } from '../dsig/sign/option-names';
 import type { SignOptions } from '../dsig/sign/options';
-import { prepare } from '../dsig/sign/prepare';
+import { prepare, type Prepared, type Supersedes } from '../dsig/sign/prepare';
 import { signPrepared } from '../dsig/sign/sign';
+import { NeedsMemory } from '../dsig/stream/source';
 import { checkSigner, completeSigner } from '../engine/custom-signer';
-import { invalidArgument } from '../errors';
+import { invalidArgument, option, words, type XmlSealError } from '../errors';
 import type { OptionTable } from '../options';
 import type { Write } from '../runtime/types';
+import { Draft } from '../xml/edit/splice';
+import { declareSection, hasConfigurationRoot, whyDotnetRefuses } from './dotnet-config';
 import { type Input, type ReadOptions, streamedOrWhole, withInput } from './input';
 import { openInput, pathOf } from './open';
 import { deliver, type Destination } from './output';
@@ -16,9 +20,16 @@ import { supersededBy } from './supersede';
 export interface SignFileOptions extends SignOptions, ReadOptions {
   /** Where the result goes. By default it replaces the file, which a detached signature cannot. */
   readonly output?: string | URL;
+  /** For app.config and web.config: also declare the Signature in `configSections`, without which .NET refuses the file. */
+  readonly dotnetConfig?: boolean;
 }
 
-const SIGN_FILE_OPTIONS: OptionTable<SignFileOptions> = { ...SIGN_OPTIONS, onProgress: 'open', output: 'guarded' };
+const SIGN_FILE_OPTIONS: OptionTable<SignFileOptions> = {
+  ...SIGN_OPTIONS,
+  onProgress: 'open',
+  output: 'guarded',
+  dotnetConfig: 'guarded',
+};
 
 /**
  * Signs a file of any size, and changes no byte of it but to add the Signature. The file is replaced atomically, and
@@ -26,39 +37,67 @@ const SIGN_FILE_OPTIONS: OptionTable<SignFileOptions> = { ...SIGN_OPTIONS, onPro
  *
  * @example
  * ```ts
- * await signFile('app.config', { signer });
+ * await signFile('app.config', { signer, dotnetConfig: true });
  * ```
  */
 export async function signFile(path: string | URL, options: SignFileOptions): Promise<void> {
   checkSignOptions(options, SIGN_FILE_OPTIONS);
   const file = pathOf(path);
   const output = options?.output === undefined ? file : pathOf(options.output, 'output');
-  return withInput(openInput(file, options ?? {}), (input) => signInput(input, file, options, output));
+  await withInput(openInput(file, options ?? {}), (input) => signInput(input, file, options, output));
 }
 
-/** @param path - of the input, if it has one */
+/** What a file is called in the signature, if that is detached. */
+export function uriOf(path: string | undefined, { uri, form }: Pick<SignOptions, 'uri' | 'form'>): string | undefined {
+  return uri ?? (form === 'detached' && path !== undefined ? encodeURIComponent(basename(path)) : uri);
+}
+
+/**
+ * @param path - of the input, if it has one
+ * @returns what was signed, unless it was streamed
+ */
 export async function signInput(
   input: Input,
   path: string | undefined,
-  given: SignOptions,
+  given: SignFileOptions,
   output: Destination,
-): Promise<void> {
+): Promise<Prepared | undefined> {
   checkSigner(given?.signer, 'sign');
-  const isDetached = given.form === 'detached';
   const replacesInput = typeof output === 'string' && (output === path || (await input.isAt(output)));
-  if (isDetached && replacesInput)
+  if (given.form === 'detached' && replacesInput)
     throw invalidArgument('A detached signature needs an output other than the file that it signs.');
-  const uri = given.uri ?? (isDetached && path !== undefined ? encodeURIComponent(basename(path)) : given.uri);
-  const options = { ...given, uri, signer: await completeSigner(given.signer) };
-  const supersedes = supersededBy(options);
-  const fill = (write: Write): Promise<void> =>
-    streamedOrWhole(
+  const options = { ...given, uri: uriOf(path, given), signer: await completeSigner(given.signer) };
+  const streamed = async (write: Write): Promise<undefined> => {
+    if (options.dotnetConfig) throw new NeedsMemory(option('dotnetConfig'));
+    await (await import('../dsig/stream/sign')).signStreamed(input, options, write, supersededBy(options));
+  };
+  const inMemory = async (bytes: Uint8Array, write: Write): Promise<Prepared> => {
+    const prepared = await (options.dotnetConfig ? prepareConfig : prepare)(bytes, options, supersededBy(options));
+    await write((await signPrepared(prepared, options)) as Uint8Array);
+    return prepared;
+  };
+  const fill = (write: Write): Promise<Prepared | undefined> =>
+    streamedOrWhole<Prepared | undefined>(
       input,
-      async () => (await import('../dsig/stream/sign')).signStreamed(input, options, write, supersedes),
-      async (bytes) => write((await signPrepared(await prepare(bytes, options, supersedes), options)) as Uint8Array),
+      () => streamed(write),
+      (bytes) => inMemory(bytes, write),
     );
   return deliver(output, fill, {
     signal: options.signal,
     lastCheck: replacesInput ? () => input.checkUntouched() : undefined,
   });
+}
+
+/** Declares the section first, so that the signature covers the declaration. */
+async function prepareConfig(bytes: Uint8Array, options: SignOptions, supersedes: Supersedes): Promise<Prepared> {
+  const refusal = (cause: string): XmlSealError =>
+    invalidArgument(words`${option('dotnetConfig')} cannot give a file that .NET loads: ${cause}.`);
+  if ((options.form ?? 'enveloped') !== 'enveloped') throw refusal('the signature must be enveloped');
+  const draft = Draft.parse(bytes, parsingOptions(options));
+  const prefix = options.template || options.like !== undefined ? options.prefix : (options.prefix ?? '');
+  const prepared = await prepare(bytes, { ...options, prefix }, supersedes, draft.edit(declareSection(draft.tree)));
+  const { tree } = prepared.blank.context;
+  const cause = hasConfigurationRoot(tree) ? whyDotnetRefuses(tree) : 'the signature must be enveloped';
+  if (cause !== undefined) throw refusal(cause);
+  return prepared;
 }

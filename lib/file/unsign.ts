@@ -1,12 +1,13 @@
 import { type Context, createContext, DOCUMENT_OPTIONS, type DocumentOptions, parsingOptions } from '../dsig/context';
 import { readSkeleton, selectorIds } from '../dsig/stream/skeleton';
-import { unchanging } from '../dsig/stream/source';
+import { NeedsMemory, unchanging } from '../dsig/stream/source';
 import { chooseSignatures } from '../dsig/verify/choose';
 import { invalidArgument } from '../errors';
 import { checkOptionNames, type OptionTable } from '../options';
 import type { Write } from '../runtime/types';
 import { Draft, type Edit, removal } from '../xml/edit/splice';
 import { spliced } from '../xml/stream/splice';
+import { hasConfigurationRoot, undeclareSection } from './dotnet-config';
 import { type Input, type ReadOptions, streamedOrWhole, withInput } from './input';
 import { openInput, pathOf } from './open';
 import { deliver, type Destination } from './output';
@@ -27,7 +28,8 @@ const UNSIGN_OPTIONS: OptionTable<UnsignFileOptions> = {
 };
 
 /**
- * Removes signatures from a file without verifying them, and changes no other byte. That undoes {@link signFile}.
+ * Removes signatures from a file without verifying them, and changes no other byte. That undoes {@link signFile},
+ * with the declaration that `dotnetConfig` added.
  *
  * @example
  * ```ts
@@ -48,6 +50,9 @@ export async function unsignInput(input: Input, options: UnsignFileOptions, outp
   const streamed = async (write: Write): Promise<void> => {
     const source = unchanging(input);
     const { tree, encoding, inDocument } = await readSkeleton(source, options, selectorIds(options.signature));
+    // A skeleton lacks configSections. A file that is too large for memory was not signed with dotnetConfig.
+    if (hasConfigurationRoot(tree) && input.size <= parsing.limits.maxDocumentBytes)
+      throw new NeedsMemory('configSections');
     const edits = (await removals(createContext(tree, options, parsing), options)).map(inDocument);
     for await (const chunk of spliced(() => source.chunks(), encoding, edits)) await write(chunk);
   };
@@ -75,5 +80,6 @@ async function removals(context: Context, { signature }: UnsignFileOptions): Pro
   const outermost = chosen.filter(
     (element) => !chosen.some((outer) => outer !== element && tree.contains(outer, element)),
   );
-  return outermost.map((element) => removal(tree, element));
+  const edits = [...undeclareSection(tree, outermost), ...outermost.map((element) => removal(tree, element))];
+  return edits.sort((a, b) => a.start - b.start);
 }

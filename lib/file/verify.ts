@@ -7,7 +7,7 @@ import { verdictInMemory, verifyDocument } from '../dsig/verify/verify';
 import { invalidArgument } from '../errors';
 import { checkOptionNames, type OptionTable } from '../options';
 import type { Write } from '../runtime/types';
-import { type Input, type ReadOptions, streamedOrWhole, withInput } from './input';
+import { heldInput, type Input, type ReadOptions, streamedOrWhole, withInput } from './input';
 import { openInput, pathOf } from './open';
 import type { Destination } from './output';
 
@@ -20,6 +20,8 @@ export interface ReadSignedFileOptions extends VerifyOptions {
   readonly minSigners?: number;
   /** The files that hold external references, by URI. Other URIs go to `resolve`. */
   readonly map?: Readonly<Record<string, string | URL>>;
+  /** The file that holds a detached signature. It must cover the whole of the file to verify, which is the content. */
+  readonly detached?: string | URL;
 }
 
 /** Options of {@link verifyFile}. */
@@ -28,7 +30,12 @@ export interface VerifyFileOptions extends ReadSignedFileOptions, ReadOptions {
   readonly output?: string | URL;
 }
 
-const READ_OPTIONS: OptionTable<ReadSignedFileOptions> = { ...VERIFY_OPTIONS, minSigners: 'guarded', map: 'open' };
+const READ_OPTIONS: OptionTable<ReadSignedFileOptions> = {
+  ...VERIFY_OPTIONS,
+  minSigners: 'guarded',
+  map: 'open',
+  detached: 'guarded',
+};
 const VERIFY_FILE_OPTIONS: OptionTable<VerifyFileOptions> = { ...READ_OPTIONS, onProgress: 'open', output: 'guarded' };
 
 /**
@@ -44,7 +51,8 @@ export async function verifyFile(path: string | URL, options: VerifyFileOptions)
   options ??= {};
   checkOptionNames(options, VERIFY_FILE_OPTIONS);
   const output = options.output === undefined ? undefined : pathOf(options.output, 'output');
-  return withInput(openInput(pathOf(path), options), (input) => verifyInput(input, options, output));
+  const file = pathOf(path);
+  return withInput(openInput(file, options), (input) => verifyInput(input, file, options, output));
 }
 
 /**
@@ -58,32 +66,40 @@ export async function verifyFile(path: string | URL, options: VerifyFileOptions)
 export async function readSignedFile(path: string | URL, options: ReadSignedFileOptions): Promise<SignedContent> {
   options ??= {};
   checkOptionNames(options, READ_OPTIONS);
-  const bytes = await withInput(openInput(pathOf(path), options), (input) => input.whole());
-  return withMapped(options, async (mapped) => {
-    const resolving = withResolver(options, mapped);
-    return (await verifyDocument(await openInTurns(bytes, resolving), resolving)).content;
-  });
+  const file = pathOf(path);
+  return withInput(openInput(file, options), (input) =>
+    withFiles(input, file, options, async ({ signed, options: resolving }) => {
+      return (await verifyDocument(await openInTurns(await signed.whole(), resolving), resolving)).content;
+    }),
+  );
 }
 
 export async function verifyInput(
   input: Input,
+  path: string,
   options: VerifyFileOptions,
   output?: Destination,
 ): Promise<Verified<ReferenceDetails>> {
-  if (output === undefined) return withMapped(options, (mapped) => verifyWith(input, mapped, options));
+  if (output === undefined) return withFiles(input, path, options, verifyFiles);
   const { deliver } = await import('./output');
-  return withMapped(options, (mapped) =>
-    deliver(output, (write) => verifyWith(input, mapped, options, write), { signal: options.signal }),
+  return withFiles(input, path, options, (files) =>
+    deliver(output, (write) => verifyFiles(files, write), { signal: options.signal }),
   );
 }
 
-async function verifyWith(
-  input: Input,
-  mapped: Map<string, Input>,
-  given: VerifyFileOptions,
+/** The open files of one verification. */
+interface Files {
+  /** The one that holds the signatures. */
+  readonly signed: Input;
+  /** Those that hold external data, by URI. `options.resolve` reads them too. */
+  readonly mapped: ReadonlyMap<string, Input>;
+  readonly options: VerdictOptions;
+}
+
+async function verifyFiles(
+  { signed: input, mapped, options }: Files,
   write?: Write,
 ): Promise<Verified<ReferenceDetails>> {
-  const options = withResolver(given, mapped);
   const external = new Map([...mapped].filter(([, data]) => data.isLarge));
   const streamed = async (whole?: Context): Promise<Verified<ReferenceDetails>> => {
     const { openStreamed, verifyStreamed } = await import('../dsig/stream/verify');
@@ -103,21 +119,33 @@ async function verifyWith(
   });
 }
 
-async function withMapped<T>(options: VerifyFileOptions, use: (mapped: Map<string, Input>) => Promise<T>): Promise<T> {
-  const { map = {} } = options;
+async function withFiles<T>(
+  input: Input,
+  path: string,
+  options: VerifyFileOptions,
+  use: (files: Files) => Promise<T>,
+): Promise<T> {
+  const { map = {}, detached } = options;
   if (typeof map !== 'object' || map === null || Symbol.iterator in map)
     throw invalidArgument('map must be an object from URIs to paths.');
   const mapped = new Map<string, Input>();
   try {
-    for (const [uri, path] of Object.entries(map))
-      mapped.set(uri, await openInput(pathOf(path, 'A value of map'), options));
-    return await use(mapped);
+    for (const [uri, file] of Object.entries(map))
+      mapped.set(uri, await openInput(pathOf(file, 'A value of map'), options));
+    if (detached === undefined) return await use({ signed: input, mapped, options: withResolver(options, mapped) });
+    const signed = await withInput(openInput(pathOf(detached, 'detached'), options), async (opened) =>
+      heldInput(opened.name, await opened.whole()),
+    );
+    const { uriOfFile } = await import('./detached');
+    const detachedUri = await uriOfFile(await openInTurns(await signed.whole(), options), path, mapped, options);
+    const all = new Map([...mapped, [detachedUri, input]]);
+    return await use({ signed, mapped: all, options: withResolver({ ...options, detachedUri }, all) });
   } finally {
-    for (const input of mapped.values()) await input.close();
+    for (const opened of mapped.values()) await opened.close();
   }
 }
 
-function withResolver(options: VerdictOptions, mapped: Map<string, Input>): VerdictOptions {
+function withResolver(options: VerdictOptions, mapped: Files['mapped']): VerdictOptions {
   if (mapped.size === 0) return options;
   return {
     ...options,

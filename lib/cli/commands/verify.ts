@@ -18,6 +18,7 @@ export const command = defineCommand({
     'standard input. Exit 0: all valid. Exit 1: not valid. Exit 2: bad usage or input, a limit, or a key failure.',
   flags: {
     ...VERIFY_FLAGS,
+    detached: { value: 'FILE', help: 'The detached signature, which must cover the whole of the file to verify' },
     'min-signers': { value: 'N', help: 'Demand that N different keys have signed the same content' },
     output: { value: 'FILE', short: 'o', help: 'If valid, write the signed content here; - is standard output' },
     json: { help: 'Report as JSON' },
@@ -26,20 +27,25 @@ export const command = defineCommand({
   examples: [
     'xmlseal verify signed.xml --key cert.pem',
     'xmlseal verify config/*.xml --key old.pem --key new.pem --json',
-    'xmlseal verify data.sig.xml --key cert.pem --map data.bin=downloads/data.bin',
+    'xmlseal verify data.bin --detached data.sig.xml --key cert.pem',
   ],
   async run(values, files) {
     checkSomeFiles(files);
     if (values.output !== undefined && files.length > 1)
       throw invalidArgument('-o takes the content of one file only.');
+    if (values.detached !== undefined && files.length > 1) throw invalidArgument('--detached goes with one file only.');
     await checkKeysKept(values.output, [values.key, values.ca, values['hmac-key']]);
     const least = values['min-signers'];
     const options = {
       ...(await verifyOptions(values)),
       map: Object.fromEntries([...mappedFiles(values)].filter(([, path]) => path !== '-')),
+      detached: values.detached,
       minSigners: least === undefined ? undefined : wholeNumber(least, 'min-signers'),
     };
     const profile = await openProfile(VERIFY_PROFILES, values as Values<Flags>);
+    if (profile && values.detached !== undefined) throw invalidArgument('--detached cannot be used with a profile.');
+    // Unless parts are allowed, a detached signature is valid only over the whole file.
+    const isWhole = values.detached !== undefined && !values['allow-partial'];
     const output = values.output === undefined ? undefined : destinationOf(values.output);
     return runBatch(files, {
       done: 'valid',
@@ -47,7 +53,8 @@ export const command = defineCommand({
       printsDocument: typeof output === 'function',
       run: (file, reading) =>
         withOpenFile(file, { ...reading, limits: options.limits }, output, async (input, signal) => {
-          if (!profile) return describe(await verifyInput(input, { ...options, ...reading, signal }, output));
+          if (!profile)
+            return describe(await verifyInput(input, file, { ...options, ...reading, signal }, output), isWhole);
           const { content, ...outcome } = await profile(await input.whole(), { ...options, signal });
           if (output !== undefined) await deliver(output, (write) => write(content), { signal });
           return outcome;
@@ -65,12 +72,12 @@ export const command = defineCommand({
   },
 });
 
-function describe({ content, signatures }: Verified<ReferenceDetails>): Outcome {
+function describe({ content, signatures }: Verified<ReferenceDetails>, isWhole: boolean): Outcome {
   const signers = signatures.map(({ algorithm, certificate }) =>
     certificate ? `${algorithm} by ${certificate.subject}` : algorithm,
   );
   const uris = signatures.flatMap(({ references }) => references.map(({ uri }) => uri || 'a selected part'));
-  const coverage = content.coversDocument ? '' : `; covers only ${[...new Set(uris)].join(', ')}`;
+  const coverage = content.coversDocument || isWhole ? '' : `; covers only ${[...new Set(uris)].join(', ')}`;
   return {
     line: `valid (${signers.join('; ')}${coverage})`,
     details: { signatures: signatures.map(signatureDetails) },

@@ -43,7 +43,7 @@ export interface Prepared {
   /** Present if more templates wait in the document. It takes the place of `finish`, and prepares the next of them. */
   readonly next?: (value: Uint8Array) => Promise<Prepared>;
   readonly blank: Blank;
-  /** The parts of a sample that are not signed and were left out. */
+  /** Sentences on the parts of a sample that were left out. */
   readonly omitted?: readonly string[];
 }
 

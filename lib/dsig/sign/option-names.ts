@@ -40,6 +40,7 @@ export const SIGN_OPTIONS: OptionTable<SignOptions> = {
   ...SIGNING_OPTIONS,
   ...KEY_INFO_HOLDER_OPTIONS,
   ...belongIn('placement', ['position']),
+  dotnetConfig: (value) => (value ? 'dotnetConfig is an option of signFile, from xmlseal/file' : undefined),
   xpath: inReference,
   addId: inReference,
   compatibility: 'guarded',

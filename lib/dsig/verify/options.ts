@@ -38,4 +38,5 @@ export const VERIFY_OPTIONS: OptionTable<VerifyOptions> = {
   signature: 'guarded',
   verifyManifests: 'guarded',
   minSigners: MIN_SIGNERS_MISPLACED,
+  detached: () => 'detached is an option of verifyFile and readSignedFile, from xmlseal/file. Here, pass resolve',
 };

@@ -34,7 +34,7 @@ export interface Derived {
   readonly edits: Edit[];
   /** Sentences, each on a part that is signed and cannot be carried over. The template has that part empty. */
   readonly obstacles: Wording[];
-  /** The parts that nothing signs and that were left out, such as timestamps. */
+  /** Sentences, each on a part that nothing signs and that was left out, such as a timestamp. */
   readonly omitted: string[];
 }
 
@@ -142,7 +142,10 @@ function derive(
   return {
     edits,
     obstacles: [...obstacles, ...copier.obstacles],
-    omitted: omit.map((element) => `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`),
+    omitted: omit.map(
+      (element) =>
+        `The sample's <${excerpt(tree.name(element))}> on line ${tree.line(element)} is not signed, and was left out.`,
+    ),
     isThere: context.tree.signatureElements.some((other) => context.tree.parent(other) === placement?.parent),
   };
 }
