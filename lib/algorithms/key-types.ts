@@ -91,10 +91,14 @@ export const KEY_TYPES = Object.fromEntries(KEY_TYPE_ROWS.map((row) => [row.type
   Record<KeyType, KeyTypeRow>
 >;
 
-/** The type of raw key that has this name, in any case, or this OID. */
-export function rawKeyType(nameOrOid: string): KeyTypeRow | undefined {
+/** What a key is read for, in the words of a JWK's `use`. A key that serves only the other purpose is refused. */
+export type KeyUse = 'sig' | 'enc';
+
+/** The type of raw key that has this name, in any case, or this OID. X25519 and X448 count only for encryption. */
+export function rawKeyType(nameOrOid: string, use?: KeyUse): KeyTypeRow | undefined {
   const lower = nameOrOid.toLowerCase();
-  return KEY_TYPE_ROWS.find(({ raw, type, oid }) => raw && (type === lower || oid === lower));
+  const row = KEY_TYPE_ROWS.find(({ type, oid }) => type === lower || oid === lower);
+  return row?.raw || (use === 'enc' && row?.family === 'xdh') ? row : undefined;
 }
 
 export function isPostQuantum(type: KeyType): type is PostQuantumKeyType {

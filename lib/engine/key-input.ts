@@ -62,7 +62,7 @@ export async function verifyingKey(input: KeyInput, algorithm: SignatureAlgorith
 const asPublicKey = (certificate: Certificate): PublicKey => ({ key: certificate.publicKey, certificate });
 
 /** The one key in a bundle that did not issue another, with its certificate if that is there. */
-async function leafOf(keys: readonly PublicKey[]): Promise<PublicKey> {
+export async function leafOf(keys: readonly PublicKey[]): Promise<PublicKey> {
   const issued = ({ certificate }: PublicKey, { certificate: other }: PublicKey): boolean =>
     other !== undefined && other.issuer === certificate?.subject && other.issuer !== other.subject;
   const leaves = keys.filter((one) => !keys.some((other) => issued(one, other)));

@@ -1,7 +1,9 @@
 // Opens a key file of any form, and sorts what is in it.
 
+import type { KeyUse } from '../algorithms/key-types';
 import { XmlSealError } from '../errors';
 import { certificateOf } from './chain';
+import { loaded } from './environment';
 import { identify, isPrivateKind } from './formats/shape';
 import { derObjectsOf, orInvalid } from './formats/source';
 import { type DerObject, type LockedPem, toPem } from './formats/text';
@@ -19,6 +21,8 @@ export class Contents {
   isEncrypted = false;
   /** Why part of the file is not among these. It matters only if that part is needed. */
   fault: XmlSealError | undefined;
+
+  constructor(readonly use?: KeyUse) {}
 }
 
 function passphraseError(what: string, passphrase: string | undefined): XmlSealError {
@@ -28,29 +32,30 @@ function passphraseError(what: string, passphrase: string | undefined): XmlSealE
   return new XmlSealError('ERR_KEY_PASSPHRASE', message);
 }
 
-async function openKey(object: DerObject | LockedPem, passphrase: string): Promise<Key | undefined> {
+async function openKey(object: DerObject | LockedPem, passphrase: string, use?: KeyUse): Promise<Key | undefined> {
   const isPem = object.kind === 'LOCKED PEM';
   const headers = isPem ? `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${object.cipher},${object.iv}\n\n` : '';
-  const key = readEncryptedKey(toPem(isPem ? object.label : object.kind, object.der, headers), passphrase);
+  const key = readEncryptedKey(toPem(isPem ? object.label : object.kind, object.der, headers), passphrase, use);
   if (key) return key;
-  const { decryptPem, decryptPkcs8 } = await import('./formats/decrypt');
+  const { decryptPem, decryptPkcs8 } = await loaded(import('./formats/decrypt'));
   const der = isPem ? decryptPem(object, passphrase) : await decryptPkcs8(object.der, passphrase);
   const plain = der && identify(der);
-  return plain && isPrivateKind(plain.kind) ? readPrivateKey(plain.kind, plain.der) : undefined;
+  return plain && isPrivateKind(plain.kind) ? readPrivateKey(plain.kind, plain.der, use) : undefined;
 }
 
 async function add(contents: Contents, object: DerObject | LockedPem, passphrase: string | undefined): Promise<void> {
   const { kind, der } = object;
+  const { use } = contents;
   switch (kind) {
     case 'CERTIFICATE': {
-      const certificate = await readCertificate(der);
+      const certificate = await readCertificate(der, use);
       contents.certificates.push(certificate);
       if (!object.onlyVouches) contents.publicKeys.push({ key: certificate.publicKey, certificate });
       return;
     }
     case 'PUBLIC KEY':
     case 'RSA PUBLIC KEY':
-      return void contents.publicKeys.push({ key: await readPublicKey(kind, der) });
+      return void contents.publicKeys.push({ key: await readPublicKey(kind, der, use) });
     case 'X509 CRL':
       return void contents.crls.push(der);
     case 'CERTIFICATE REQUEST': {
@@ -59,22 +64,22 @@ async function add(contents: Contents, object: DerObject | LockedPem, passphrase
       throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
     }
     case 'PKCS7':
-      return addAll(contents, (await import('./formats/pkcs7')).readPkcs7(der), passphrase);
+      return addAll(contents, (await loaded(import('./formats/pkcs7'))).readPkcs7(der), passphrase);
     case 'PKCS12': {
       contents.isEncrypted = true;
-      const objects = await (await import('./formats/pkcs12')).readPkcs12(der, passphrase ?? '');
+      const objects = await (await loaded(import('./formats/pkcs12'))).readPkcs12(der, passphrase ?? '');
       if (!objects) throw passphraseError('PKCS#12 file', passphrase);
       return addAll(contents, objects, passphrase);
     }
     case 'LOCKED PEM':
     case 'ENCRYPTED PRIVATE KEY': {
       contents.isEncrypted = true;
-      const key = await openKey(object, passphrase ?? '');
+      const key = await openKey(object, passphrase ?? '', use);
       if (!key) throw passphraseError('private key', passphrase);
       return void contents.privateKeys.push(key);
     }
     default:
-      contents.privateKeys.push(await readPrivateKey(kind, der));
+      contents.privateKeys.push(await readPrivateKey(kind, der, use));
   }
 }
 
@@ -99,14 +104,18 @@ async function addAll(
   }
 }
 
-/** A key's public half, which holds nothing private where the key shows it. */
+/** A key's public half, which holds nothing private where the key shows it. Its type has been accepted already. */
 export async function publicHalf(key: Key): Promise<Key> {
-  return key.role === 'private' && key.spki ? readPublicKey('PUBLIC KEY', key.spki) : key;
+  return key.role === 'private' && key.spki ? readPublicKey('PUBLIC KEY', key.spki, 'enc') : key;
 }
 
-export async function readContents(input: string | Uint8Array, passphrase: string | undefined): Promise<Contents> {
-  const contents = new Contents();
-  await addAll(contents, await derObjectsOf(input), passphrase);
+export async function readContents(
+  input: string | Uint8Array,
+  passphrase: string | undefined,
+  use?: KeyUse,
+): Promise<Contents> {
+  const contents = new Contents(use);
+  await addAll(contents, await derObjectsOf(input, use), passphrase);
   const { privateKeys, publicKeys, certificates } = contents;
   const keys = privateKeys.length > 0 ? await Promise.all(privateKeys.map(publicHalf)) : undefined;
   const trusted = keys?.map((key): PublicKey => ({ key })) ?? [...publicKeys];

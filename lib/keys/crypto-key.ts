@@ -1,7 +1,7 @@
 // WebCrypto's keys: the platform's or a library's, extractable or not.
 
 import { CURVES } from '../algorithms/curves';
-import { rawKeyType } from '../algorithms/key-types';
+import { type KeyType, type KeyUse, rawKeyType } from '../algorithms/key-types';
 import { excerpt } from '../errors';
 import { curveFacts, type Key, type KeyFacts, rawKeyFacts, unsuitableKey } from './key';
 import { readPrivateKey, readPublicKey, readSecretKey } from './native';
@@ -19,19 +19,25 @@ export function isCryptoKey(input: object): input is CryptoKey {
   return typeof algorithm?.name === 'string' && Array.isArray(usages) && /^(private|public|secret)$/.test(type ?? '');
 }
 
-function factsOf({ name, modulusLength = 0, namedCurve = '', length = 0 }: Algorithm): KeyFacts {
+/** The types of key of the algorithms that are not named after one, by what they are for. */
+const TYPES: Readonly<Record<KeyUse, Partial<Record<string, KeyType>>>> = {
+  sig: { 'rsassa-pkcs1-v1_5': 'rsa', 'rsa-pss': 'rsa', ecdsa: 'ec', hmac: 'hmac' },
+  enc: { 'rsa-oaep': 'rsa', ecdh: 'ec', 'aes-gcm': 'secret', 'aes-cbc': 'secret', 'aes-kw': 'secret' },
+};
+
+function factsOf({ name, modulusLength, namedCurve = '', length = 0 }: Algorithm, use: KeyUse): KeyFacts {
   const lower = (name.toLowerCase() === 'eddsa' ? namedCurve : name).toLowerCase();
-  if (lower === 'rsassa-pkcs1-v1_5' || lower === 'rsa-pss') return { type: 'rsa', bits: modulusLength };
-  const raw = rawKeyType(lower);
+  const raw = rawKeyType(lower, use);
   if (raw) return rawKeyFacts(raw);
-  if (lower === 'hmac') return { type: 'hmac', bits: length };
-  if (lower !== 'ecdsa') throw unsuitableKey(`the WebCrypto algorithm ${excerpt(name, 40)}`);
+  const type = Object.hasOwn(TYPES[use], lower) && TYPES[use][lower];
+  if (!type) throw unsuitableKey(`the WebCrypto algorithm ${excerpt(name, 40)}`);
+  if (type !== 'ec') return { type, bits: modulusLength ?? length };
   const curve = CURVES.find((row) => row.name === (namedCurve === 'K-256' ? 'secp256k1' : namedCurve));
   if (!curve) throw unsuitableKey(`the curve ${excerpt(namedCurve, 40)}`);
   return curveFacts(curve);
 }
 
-async function exported(cryptoKey: CryptoKey): Promise<Key | undefined> {
+async function exported(cryptoKey: CryptoKey, use: KeyUse): Promise<Key | undefined> {
   const format = ({ private: 'pkcs8', public: 'spki', secret: 'raw' } as const)[cryptoKey.type];
   let bytes;
   try {
@@ -41,11 +47,11 @@ async function exported(cryptoKey: CryptoKey): Promise<Key | undefined> {
     return undefined;
   }
   if (format === 'raw') return readSecretKey(bytes);
-  return format === 'spki' ? readPublicKey('PUBLIC KEY', bytes) : readPrivateKey('PRIVATE KEY', bytes);
+  return format === 'spki' ? readPublicKey('PUBLIC KEY', bytes, use) : readPrivateKey('PRIVATE KEY', bytes, use);
 }
 
-export async function readCryptoKey(cryptoKey: CryptoKey): Promise<Key> {
-  const facts = factsOf(cryptoKey.algorithm);
-  const key = (await exported(cryptoKey)) ?? { ...facts, role: cryptoKey.type, handle: cryptoKey };
+export async function readCryptoKey(cryptoKey: CryptoKey, use: KeyUse): Promise<Key> {
+  const facts = factsOf(cryptoKey.algorithm, use);
+  const key = (await exported(cryptoKey, use)) ?? { ...facts, role: cryptoKey.type, handle: cryptoKey };
   return Object.freeze({ ...key, type: facts.type, cryptoKey });
 }

@@ -1,8 +1,9 @@
 // Turns whatever a caller gives as a key or certificate into ours.
 
+import type { KeyUse } from '../algorithms/key-types';
 import { invalidArgument, wordingOf, words, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
-import { utf8Bytes } from '../runtime/platform';
+import { toBase64, utf8Bytes } from '../runtime/platform';
 import type { Awaitable } from '../runtime/types';
 import { Cache } from './cache';
 import { certificateOf, isSameKey, withIssuers } from './chain';
@@ -24,20 +25,25 @@ export type { PublicKey };
 
 const MAX_ENTRIES = 1024;
 const MAX_LENGTH = 32 * 1024 * 1024;
-// Apart, because a string and bytes with the same codes can be different files.
-const fromStrings = new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH);
-const fromBytes = new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH);
-/** Only for objects that cannot change. */
-const fromObjects = new WeakMap<object, Contents>();
 
-function fileContents(file: string | Uint8Array, passphrase: string | undefined): Awaitable<Contents> {
+const createCaches = () => ({
+  // Apart, because a string and bytes with the same codes can be different files.
+  fromStrings: new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH),
+  fromBytes: new Cache<Contents>(MAX_ENTRIES, MAX_LENGTH),
+  /** Only for objects that cannot change. */
+  fromObjects: new WeakMap<object, Contents>(),
+});
+/** Apart, so that a key that was accepted for encryption is never found when one is wanted for signatures. */
+const CACHES = { sig: createCaches(), enc: createCaches() };
+
+function fileContents(file: string | Uint8Array, passphrase: string | undefined, use: KeyUse): Awaitable<Contents> {
   const isString = typeof file === 'string';
-  const cache = isString ? fromStrings : fromBytes;
+  const cache = isString ? CACHES[use].fromStrings : CACHES[use].fromBytes;
   const text = isString ? file : binaryText(file);
   // The cache lasts as long as the process, so it takes nothing private: no key, and no file that may hold one.
   const keep = (contents: Contents): Contents =>
     contents.isEncrypted || contents.privateKeys.length > 0 || contents.fault ? contents : cache.set(text, contents);
-  return cache.get(text) ?? readContents(file, passphrase).then(keep);
+  return cache.get(text) ?? readContents(file, passphrase, use).then(keep);
 }
 
 async function keyContents(key: Key): Promise<Contents> {
@@ -47,8 +53,13 @@ async function keyContents(key: Key): Promise<Contents> {
   return contents;
 }
 
-async function pairContents(privateKey: KeyInput, publicKey: KeyInput, passphrase?: string): Promise<Contents> {
-  const [own, shown] = [await contentsOf(privateKey, passphrase), await contentsOf(publicKey)];
+async function pairContents(
+  privateKey: KeyInput,
+  publicKey: KeyInput,
+  passphrase: string | undefined,
+  use: KeyUse,
+): Promise<Contents> {
+  const [own, shown] = [await contentsOf(privateKey, passphrase, use), await contentsOf(publicKey, undefined, use)];
   const spki = shown.publicKeys[0]?.key.spki;
   const contents = Object.assign(new Contents(), { fault: own.fault });
   contents.privateKeys.push(...own.privateKeys.map((key) => (key.spki ? key : { ...key, spki })));
@@ -56,29 +67,35 @@ async function pairContents(privateKey: KeyInput, publicKey: KeyInput, passphras
   return contents;
 }
 
-async function objectContents(input: object, passphrase: string | undefined): Promise<Contents> {
+/** Azure Key Vault's SDK gives a JWK's members as bytes. A Buffer's own `toJSON` has already replaced `value`. */
+function bytesAsBase64(this: Record<string, unknown>, name: string, value: unknown): unknown {
+  const bytes = asBytes(this[name]);
+  return bytes ? toBase64(bytes) : value;
+}
+
+async function objectContents(input: object, passphrase: string | undefined, use: KeyUse): Promise<Contents> {
   const key = await orInvalid(
     'The key',
-    () => readKeyObject(input) ?? (isCryptoKey(input) ? readCryptoKey(input) : undefined),
+    () => readKeyObject(input, use) ?? (isCryptoKey(input) ? readCryptoKey(input, use) : undefined),
   );
   if (key) {
     const contents = await keyContents(key);
-    fromObjects.set(input, contents);
+    CACHES[use].fromObjects.set(input, contents);
     return contents;
   }
-  const { der, raw, rawData, kty, k, keys, privateKey, publicKey, then } = input as Record<string, unknown>;
+  const { der, raw, rawData, kty, k, key: inner, keys, privateKey, publicKey, then } = input as Record<string, unknown>;
   // Our Certificate, node:crypto's X509Certificate, and that of @peculiar/x509.
   const certificate = asBytes(der ?? raw ?? rawData);
-  if (certificate) return fileContents(certificate, passphrase);
+  if (certificate) return fileContents(certificate, passphrase, use);
   if (kty === 'oct') {
-    const secret = typeof k === 'string' ? looseBase64(k) : undefined;
+    const secret = typeof k === 'string' ? looseBase64(k) : asBytes(k);
     if (secret) return keyContents(readSecretKey(secret));
     throw invalidKey('The JWK\'s "k" is missing or not base64url. Export the key again.');
   }
-  if (kty !== undefined || Array.isArray(keys)) {
-    return fileContents(await orInvalid('The JWK', () => JSON.stringify(input)), passphrase);
+  if (kty !== undefined || Array.isArray(keys) || (inner as { kty?: unknown } | undefined)?.kty) {
+    return fileContents(await orInvalid('The JWK', () => JSON.stringify(input, bytesAsBase64)), passphrase, use);
   }
-  if (privateKey && publicKey) return pairContents(privateKey, publicKey, passphrase);
+  if (privateKey && publicKey) return pairContents(privateKey, publicKey, passphrase, use);
   if (typeof then === 'function') throw invalidArgument('The key is a promise. Await it first.');
   throw wrongType(Array.isArray(input) ? 'an array' : 'an object of another kind');
 }
@@ -90,12 +107,12 @@ function wrongType(what: string): XmlSealError {
 }
 
 /** All that is in `input`. The same public input again comes from a cache, without a promise. */
-export function contentsOf(input: KeyInput, passphrase?: string): Awaitable<Contents> {
+export function contentsOf(input: KeyInput, passphrase?: string, use: KeyUse = 'sig'): Awaitable<Contents> {
   if (passphrase !== undefined && typeof passphrase !== 'string') throw invalidArgument('passphrase must be a string.');
   const file = typeof input === 'string' ? input : asBytes(input);
-  if (file !== undefined) return fileContents(file, passphrase);
+  if (file !== undefined) return fileContents(file, passphrase, use);
   if (typeof input !== 'object' || input === null) throw wrongType(input === null ? 'null' : typeof input);
-  return fromObjects.get(input) ?? objectContents(input, passphrase);
+  return CACHES[use].fromObjects.get(input) ?? objectContents(input, passphrase, use);
 }
 
 /** The error for an input that lacks what is `needed`. */

@@ -98,14 +98,21 @@ export function curveFacts(curve: Curve): KeyFacts {
 }
 
 export function rawKeyFacts({ type, raw }: KeyTypeRow): KeyFacts {
-  return { type, bits: 8 * (raw?.publicKeyLength ?? 0) };
+  return { type, bits: 8 * (raw?.publicKeyLength ?? (type === 'x448' ? 56 : 32)) };
 }
+
+const UNSUITABLE_KINDS = new WeakMap<object, string>();
 
 /** @param what - completes "A key of", as "the type x25519" does */
 export function unsuitableKey(what: string): XmlSealError {
   const advice = 'Use RSA, DSA, Ed25519, Ed448, ML-DSA, SLH-DSA, or EC on a NIST, brainpool or secp256k1 curve.';
-  return new XmlSealError('ERR_KEY_UNSUITABLE', `A key of ${what} cannot be used for XML signatures. ${advice}`);
+  const error = new XmlSealError('ERR_KEY_UNSUITABLE', `A key of ${what} cannot be used for XML signatures. ${advice}`);
+  UNSUITABLE_KINDS.set(error, what);
+  return error;
 }
+
+/** What `unsuitableKey` was told, if it made this error, so that encryption can give advice of its own. */
+export const unsuitableKind = (error: unknown): string | undefined => UNSUITABLE_KINDS.get(error as object);
 
 /** Such as "RSA-2048" or "EC P-256". */
 export function describeKey({ type, bits, curve }: Key): string {

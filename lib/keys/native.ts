@@ -4,7 +4,7 @@ import { Buffer } from 'node:buffer';
 import { createPrivateKey, createPublicKey, createSecretKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
 import { CURVES } from '../algorithms/curves';
-import { isPostQuantum, rawKeyType } from '../algorithms/key-types';
+import { isPostQuantum, type KeyUse, rawKeyType } from '../algorithms/key-types';
 import { XmlSealError } from '../errors';
 import { IS_BUN, IS_DENO } from '../runtime/host';
 import { quietly } from '../runtime/quietly';
@@ -33,19 +33,19 @@ const view = (bytes: Uint8Array): Buffer =>
 /** One character for each byte. */
 export const binaryText = (bytes: Uint8Array): string => view(bytes).toString('latin1');
 
-function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }: KeyObject): KeyFacts {
+function factsOf({ asymmetricKeyType: type, asymmetricKeyDetails: details = {} }: KeyObject, use?: KeyUse): KeyFacts {
   const { modulusLength: bits = 0, divisorLength = 0, namedCurve } = details;
   if (type === 'rsa') return { type, bits };
   if (type === 'rsa-pss') return { type: 'rsa', bits, pssOnly: true };
   if (type === 'dsa') return { type, bits, orderLength: Math.ceil(divisorLength / 8) };
-  const raw = type && rawKeyType(type);
+  const raw = type && rawKeyType(type, use);
   if (raw) return rawKeyFacts(raw);
   const curve = CURVES.find((row) => row.opensslName === namedCurve);
   if (curve) return curveFacts(curve);
   throw unsuitableKey(namedCurve ? `the curve ${namedCurve}` : type ? `the type ${type}` : 'an unknown type');
 }
 
-function describe(handle: KeyObject): Key {
+function describe(handle: KeyObject, use?: KeyUse): Key {
   const role = handle.type;
   if (role === 'secret')
     return Object.freeze({ type: 'secret', role, bits: 8 * (handle.symmetricKeySize ?? 0), handle });
@@ -53,7 +53,7 @@ function describe(handle: KeyObject): Key {
   if (spki.length > MAX_SPKI_LENGTH) throw unsuitableKey('this size');
   // Node aborts the process when asked for the details of an EC key that it cannot export. Exporting only throws.
   if (role === 'private' && handle.asymmetricKeyType === 'ec') handle.export({ format: 'der', type: 'pkcs8' });
-  return frozenKey({ ...factsOf(handle), role, handle }, spki);
+  return frozenKey({ ...factsOf(handle, use), role, handle }, spki);
 }
 
 let portable: typeof Portable | undefined;
@@ -81,38 +81,38 @@ function orPortable<T extends Key | Certificate>(
 }
 
 /** The key in one of the platform's own key objects, other than a CryptoKey. */
-export function readKeyObject(input: object): Key | undefined {
-  return types.isKeyObject(input) ? describe(input) : undefined;
+export function readKeyObject(input: object, use?: KeyUse): Key | undefined {
+  return types.isKeyObject(input) ? describe(input, use) : undefined;
 }
 
 export function readSecretKey(secret: Uint8Array): Key {
   return describe(createSecretKey(secret));
 }
 
-export function readPublicKey(kind: PublicKeyKind, der: Uint8Array): Awaitable<Key> {
+export function readPublicKey(kind: PublicKeyKind, der: Uint8Array, use?: KeyUse): Awaitable<Key> {
   const type = kind === 'PUBLIC KEY' ? 'spki' : 'pkcs1';
   return orPortable(
-    () => describe(createPublicKey({ key: view(der), format: 'der', type })),
-    (reader) => reader.readPublicKey(kind, der),
+    () => describe(createPublicKey({ key: view(der), format: 'der', type }), use),
+    (reader) => reader.readPublicKey(kind, der, use),
   );
 }
 
-export function readPrivateKey(kind: PrivateKeyKind, der: Uint8Array): Awaitable<Key> {
+export function readPrivateKey(kind: PrivateKeyKind, der: Uint8Array, use?: KeyUse): Awaitable<Key> {
   return orPortable(
-    () => describe(createPrivateKey(toPem(kind, der))),
-    (reader) => reader.readPrivateKey(kind, der),
+    () => describe(createPrivateKey(toPem(kind, der)), use),
+    (reader) => reader.readPrivateKey(kind, der, use),
   );
 }
 
 /** Undefined if the platform cannot, for a wrong passphrase or a cipher or key type that it lacks. */
-export function readEncryptedKey(pem: string, passphrase: string): Key | undefined {
-  return quietly(() => describe(createPrivateKey({ key: pem, passphrase })));
+export function readEncryptedKey(pem: string, passphrase: string, use?: KeyUse): Key | undefined {
+  return quietly(() => describe(createPrivateKey({ key: pem, passphrase }), use));
 }
 
-export function readCertificate(der: Uint8Array): Awaitable<Certificate> {
+export function readCertificate(der: Uint8Array, use?: KeyUse): Awaitable<Certificate> {
   return orPortable(
-    () => describeCertificate(der),
-    (reader) => reader.readCertificate(der),
+    () => describeCertificate(der, use),
+    (reader) => reader.readCertificate(der, use),
   );
 }
 
@@ -124,7 +124,7 @@ function readTime(text: string): number {
   return time;
 }
 
-function describeCertificate(der: Uint8Array): Certificate {
+function describeCertificate(der: Uint8Array, use?: KeyUse): Certificate {
   // As PEM, since node:crypto would take any PEM that is embedded in the DER for the certificate.
   const x509 = new X509Certificate(toPem('CERTIFICATE', der));
   const name = (lines = ''): string => lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
@@ -135,7 +135,7 @@ function describeCertificate(der: Uint8Array): Certificate {
     issuer: name(x509.issuer),
     serialNumber: x509.serialNumber.replace(/\w+/, (hex) => BigInt(`0x${hex}`).toString()),
     fingerprint: x509.fingerprint256,
-    publicKey: describe(x509.publicKey),
+    publicKey: describe(x509.publicKey, use),
   };
   return frozenCertificate(fields, readTime(x509.validFrom), readTime(x509.validTo));
 }

@@ -85,3 +85,6 @@ export interface Provider {
     options: Pick<CipherOptions, 'signal'>,
   ): Awaitable<Uint8Array | undefined>;
 }
+
+/** The part of a provider that encrypts. */
+export type EncryptionMethods = Pick<Provider, 'supportsEncryption' | 'encrypt' | 'decrypt' | 'agree'>;

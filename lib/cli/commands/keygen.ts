@@ -53,7 +53,7 @@ function curveOf(given = 'P-256'): string {
   throw invalidArgument(`--curve must be one of ${curves.map(({ name }) => name).join(', ')}.`);
 }
 
-const TYPES = KEY_TYPE_ROWS.filter(({ oid }) => oid).map(({ type }) => type);
+const TYPES = KEY_TYPE_ROWS.filter(({ oid, family }) => oid && family !== 'xdh').map(({ type }) => type);
 
 /** A new private key, as PKCS#8. */
 function generateKey({

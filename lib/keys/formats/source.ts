@@ -1,6 +1,8 @@
 // Finds the form of a key file, and takes it apart into DER objects.
 
+import type { KeyUse } from '../../algorithms/key-types';
 import { reasonOf, XmlSealError } from '../../errors';
+import { environmentFault, isEnvironmentFault, loaded } from '../environment';
 import { binaryText } from '../native';
 import { identify, Tag } from './shape';
 import {
@@ -71,11 +73,14 @@ export function findSource(input: string | Uint8Array): Source | undefined {
 }
 
 /** The objects in a file of any form. */
-export async function derObjectsOf(input: string | Uint8Array): Promise<readonly (DerObject | LockedPem)[]> {
+export async function derObjectsOf(
+  input: string | Uint8Array,
+  use?: KeyUse,
+): Promise<readonly (DerObject | LockedPem)[]> {
   const source = findSource(input);
   if (source?.form === 'der') return source.objects;
-  if (source?.form === 'jwk') return (await import('./jwk')).readJwkText(source.text);
-  if (source?.form === 'xml') return (await import('./key-value')).readKeyValueText(source.text);
+  if (source?.form === 'jwk') return (await loaded(import('./jwk'))).readJwkText(source.text, use);
+  if (source?.form === 'xml') return (await loaded(import('./key-value'))).readKeyValueText(source.text);
   const text = typeof input === 'string' ? input : binaryText(input);
   if (/^0[^]{0,3}\ufffd/.test(text)) {
     throw invalidKey('This is a binary key file that was read as text. Read it as bytes, with no encoding.');
@@ -90,6 +95,7 @@ export async function orInvalid<T>(what: string, read: () => T | Promise<T>): Pr
     return await read();
   } catch (error) {
     if (error instanceof XmlSealError) throw error;
+    if (isEnvironmentFault(error)) throw environmentFault(error);
     throw invalidKey(`${what} is damaged or of an unknown kind (${reasonOf(error)}). Export it again.`, error);
   }
 }

@@ -5,10 +5,11 @@ import {
   isPostQuantum,
   KEY_TYPES,
   type KeyType,
+  type KeyUse,
   type PostQuantumKeyType,
   rawKeyType,
 } from '../../algorithms/key-types';
-import { bitLength, concatBytes } from '../../runtime/bytes';
+import { bitLength, concatBytes, stripLeadingZeros } from '../../runtime/bytes';
 import { Asn1, bits, type Block, encode, explicit, integer, nothing, octets, oid, sequence } from '../asn1';
 import { curveFacts, type KeyFacts, rawKeyFacts, unsuitableKey } from '../key';
 import { type PrivateKeyKind, Tag } from './shape';
@@ -73,19 +74,19 @@ export function curveByOid(id: string): Curve {
   throw unsuitableKey(`the curve ${id}`);
 }
 
-export function describeSpki(der: Uint8Array): KeyFacts {
+export function describeSpki(der: Uint8Array, use?: KeyUse): KeyFacts {
   const [algorithm, key] = Asn1.read(der).items(2);
   const content = key.bits();
-  const facts = describeAlgorithm(algorithm, () => Asn1.read(content).items(2)[0]);
-  if (KEY_TYPES[facts.type].raw && 8 * content.length !== facts.bits) throw new Error('the key has the wrong length');
+  const facts = describeAlgorithm(algorithm, () => Asn1.read(content).items(2)[0], use);
+  if (rawKeyType(facts.type, use) && 8 * content.length !== facts.bits) throw new Error('the key has the wrong length');
   return facts;
 }
 
-function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1): KeyFacts {
+function describeAlgorithm(algorithm: Asn1, modulus: () => Asn1, use?: KeyUse): KeyFacts {
   const { oid: id, parameters } = algorithm.algorithm();
   if (id === KeyOid.rsa) return { type: 'rsa', bits: bitLength(modulus().unsigned()) };
   if (id === KeyOid.pss) return { type: 'rsa', bits: bitLength(modulus().unsigned()), pssOnly: true };
-  const raw = rawKeyType(id);
+  const raw = rawKeyType(id, use);
   if (raw) return rawKeyFacts(raw);
   if (id === KeyOid.ec && parameters?.tag === Tag.Oid) return curveFacts(curveByOid(parameters.oid()));
   if (id !== KeyOid.dsa || !parameters) throw unsuitableKey(id === KeyOid.ec ? 'an unnamed curve' : `the type ${id}`);
@@ -100,6 +101,7 @@ const field = (fields: readonly Asn1[], number: number): Asn1 | undefined =>
 export function readPrivateKey(
   kind: PrivateKeyKind,
   der: Uint8Array,
+  use?: KeyUse,
 ): { facts: KeyFacts; pkcs8: Uint8Array; spki: Uint8Array | undefined } {
   const fields = Asn1.read(der).items(2);
   const numbers = (): Uint8Array[] => fields.slice(1, 9).map((number) => number.unsigned());
@@ -114,7 +116,7 @@ export function readPrivateKey(
     return readPrivateKey('PRIVATE KEY', ecPkcs8(curve.oid(), fields[1].octets(), field(fields, 1)?.bits()));
   }
   const [, algorithm, content] = fields;
-  const facts = describeAlgorithm(algorithm, () => Asn1.read(content.octets()).items(9)[1]);
+  const facts = describeAlgorithm(algorithm, () => Asn1.read(content.octets()).items(9)[1], use);
   // An SLH-DSA key is bare bytes, with no ASN.1 within.
   if (isPostQuantum(facts.type))
     return { facts, pkcs8: encode(sequence(integer(0), algorithm.block, content.block)), spki: undefined };
@@ -124,4 +126,14 @@ export function readPrivateKey(
   const half = point ?? rsa;
   // Attributes, such as Windows adds, and the public key of RFC 5958 are more than some browsers take.
   return { facts, pkcs8: pkcs8(algorithm.block, key.block), spki: half && spki(algorithm.block, half) };
+}
+
+/**
+ * The secret in a PKCS#8 structure that holds an ECPrivateKey (RFC 5915 §3) or a CurvePrivateKey (RFC 8410 §7).
+ *
+ * @param curve - that of an EC key, whose secret is given at full width
+ */
+export function privateScalar(der: Uint8Array, curve?: Curve): Uint8Array {
+  const inner = Asn1.read(Asn1.read(der).items(3)[2].octets());
+  return curve ? padded(curve, stripLeadingZeros(inner.items(2)[1].octets())) : inner.octets();
 }

@@ -21,7 +21,7 @@ const CURVES: readonly Schemes.CurveName[] = [
 
 const schemes = (): Promise<typeof Schemes> => import('./schemes');
 
-function canUse(key: Key): boolean {
+export function canUse(key: Key): boolean {
   if (key.curve && !CURVES.some((name) => name === key.curve?.name)) return false;
   return key.role === 'public' ? key.spki !== undefined : exportKey(key) !== undefined;
 }

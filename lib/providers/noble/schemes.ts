@@ -4,9 +4,9 @@ import { hmac } from '@noble/hashes/hmac.js';
 import { isPostQuantum } from '../../algorithms/key-types';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { Asn1 } from '../../keys/asn1';
+import { privateScalar } from '../../keys/formats/spki';
 import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
-import { concatBytes, stripLeadingZeros } from '../../runtime/bytes';
 import { NOBLE_HASHES } from '../../runtime/noble-hashes';
 import { quietly } from '../../runtime/quietly';
 import type { RandomSource } from '../provider';
@@ -28,6 +28,11 @@ const PLAIN_ECDSA = { prehash: false, lowS: false, format: 'compact' } as const;
 
 const ecdsaFor = ({ curve }: Key): Promise<ECDSA> => CURVES[curve?.name as CurveName]();
 
+const pointOf = ({ spki }: Key): Uint8Array =>
+  Asn1.read(spki as Uint8Array)
+    .items(2)[1]
+    .bits();
+
 async function eddsaFor({ keyType, eddsa }: SignatureAlgorithm): Promise<EdDSA> {
   if (keyType === 'ed448') return (await import('@noble/curves/ed448.js'))[eddsa?.prehash ? 'ed448ph' : 'ed448'];
   const variants = await import('@noble/curves/ed25519.js');
@@ -48,13 +53,10 @@ export async function sign(
     const extraEntropy = random?.(scheme.lengths.signRand as number);
     return scheme.sign(input, secretKeyOf(key.type, scheme, material), { context: algorithm.context, extraEntropy });
   }
-  // PKCS#8 holds an ECPrivateKey (RFC 5915 §3) or a CurvePrivateKey (RFC 8410 §7).
-  const inner = Asn1.read(Asn1.read(material).items(3)[2].octets());
+  const secret = privateScalar(material, key.curve);
   const { orderLength } = key;
   if (orderLength === undefined)
-    return (await eddsaFor(algorithm)).sign(input, inner.octets(), { context: algorithm.eddsa?.context });
-  const scalar = stripLeadingZeros(inner.items(2)[1].octets());
-  const secret = concatBytes([new Uint8Array(orderLength - scalar.length), scalar]);
+    return (await eddsaFor(algorithm)).sign(input, secret, { context: algorithm.eddsa?.context });
   // RFC 6979 §3.6: the random bytes are mixed with the key and the digest, so a poor source cannot leak the key.
   return (await ecdsaFor(key)).sign(input, secret, { ...PLAIN_ECDSA, extraEntropy: random?.(orderLength) ?? true });
 }
@@ -65,9 +67,7 @@ export async function verify(
   input: Uint8Array,
   signature: Uint8Array,
 ): Promise<boolean> {
-  const point = Asn1.read(key.spki as Uint8Array)
-    .items(2)[1]
-    .bits();
+  const point = pointOf(key);
   if (isPostQuantum(key.type)) {
     const scheme = await (await import('../../keys/post-quantum')).schemeOf(key.type);
     return quietly(() => scheme.verify(signature, input, point, { context: algorithm.context })) === true;
@@ -81,4 +81,12 @@ export async function verify(
     // The library throws for a value of the wrong length or range.
     return false;
   }
+}
+
+export async function agree(privateKey: Key, publicKey: Key): Promise<Uint8Array | undefined> {
+  const { curve, type } = privateKey;
+  const scheme = await (curve ? ecdsaFor(privateKey) : (await import('../../keys/xdh')).xdhFor(type));
+  const secret = privateScalar((exportKey(privateKey) as KeyBytes).bytes, curve);
+  // The library throws for a point that is off the curve or of small order. For ECDH it gives a compressed point.
+  return quietly(() => scheme.getSharedSecret(secret, pointOf(publicKey)))?.subarray(curve ? 1 : 0);
 }

@@ -8,6 +8,7 @@ import { equalBytes } from '../../runtime/bytes';
 import { IS_BUN, IS_DENO, NODE_HAS_POST_QUANTUM } from '../../runtime/host';
 import type { Awaitable } from '../../runtime/types';
 import type { Operation, Provider } from '../provider';
+import { nodeEncryption } from './encryption';
 import { aloneOrOnPool } from './turn';
 
 /** The hashes that OpenSSL accepts in the parameters of an RSASSA-PSS key. */
@@ -139,4 +140,5 @@ export const nodeProvider: Provider = Object.freeze<Provider>({
     ),
 
   begin,
+  ...nodeEncryption,
 });

@@ -21,6 +21,9 @@ const EXTRA = /^(SHA3-(256|384|512)|K-256|brainpoolP\d+[rt]1)$/;
 
 export function webAlgorithm({ keyType, digest, pss }: SignatureAlgorithm, key?: Key): WebAlgorithm {
   const curve = key?.curve?.name;
+  // @peculiar/webcrypto calls Ed25519 and Ed448 "EdDSA", and uses such a key only under that name.
+  const own = key?.cryptoKey?.algorithm;
+  if (own?.name === 'EdDSA' && key?.handle === key?.cryptoKey) return own;
   return {
     name: pss ? 'RSA-PSS' : (NAMES[keyType] ?? KEY_TYPES[keyType].title),
     ...(digest && { hash: digest.jcaName }),

@@ -10,14 +10,14 @@ import { algorithmOfCryptoKey, hasWebAlgorithm, webAlgorithm } from './names';
 /** Undefined in a page that is not a secure context. */
 const platformSubtle = (): SubtleCrypto | undefined => globalThis.crypto?.subtle;
 
-class WebCryptoProvider implements Provider {
+export class WebCryptoProvider implements Provider {
   readonly inProcess = true;
   private readonly imported = new WeakMap<Key, Map<string, CryptoKey>>();
 
   /** @param given - undefined for the platform's, which is not touched until it is needed */
   constructor(
     readonly name: string,
-    private readonly given: SubtleCrypto | undefined,
+    readonly given: SubtleCrypto | undefined,
     private readonly fallback?: Provider,
   ) {}
 
@@ -57,7 +57,7 @@ class WebCryptoProvider implements Provider {
     }
   }
 
-  private get subtle(): SubtleCrypto {
+  get subtle(): SubtleCrypto {
     return this.given ?? (platformSubtle() as SubtleCrypto);
   }
 
@@ -81,9 +81,9 @@ class WebCryptoProvider implements Provider {
   }
 }
 
-const isNotSupported = (error: unknown): boolean => (error as Error | undefined)?.name === 'NotSupportedError';
+export const isNotSupported = (error: unknown): boolean => (error as Error | undefined)?.name === 'NotSupportedError';
 
-function lacks({ name }: SignatureAlgorithm, key: Key, cause: unknown): XmlSealError {
+export function lacks({ name }: { name: string }, key: Key, cause: unknown): XmlSealError {
   const message = `This WebCrypto lacks ${name} with ${describeKey(key)} keys (${reasonOf(cause)}). Use another algorithm or provider.`;
   return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
 }
