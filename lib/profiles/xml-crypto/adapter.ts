@@ -75,7 +75,7 @@ export function useSigner<T extends SignedXmlLike>(signedXml: T, signer: Signer)
 }
 
 function addDigests(signedXml: SignedXmlLike, allowLegacy: boolean): void {
-  const digests = Object.values(DIGESTS).filter(({ legacy }) => allowLegacy || !legacy);
+  const digests = Object.values(DIGESTS).filter(({ uri, legacy }) => uri && (allowLegacy || !legacy));
   const plugins = Object.fromEntries(digests.map((digest) => [digest.uri, hashPlugin(digest)]));
   signedXml.HashAlgorithms = { ...plugins, ...signedXml.HashAlgorithms };
 }
