@@ -27,7 +27,10 @@ export interface Operation {
 
 /** What one encryption or decryption takes besides its key and data. */
 export interface CipherOptions {
-  /** The IV or nonce, of the algorithm's `ivLength`. ChaCha20's is its 4-byte counter and then its nonce. */
+  /**
+   * The IV or nonce, of the algorithm's `ivLength`. ChaCha20's is its 4-byte counter and then its nonce. A provider that
+   * must make the IV itself writes it here when it encrypts.
+   */
   readonly iv?: Uint8Array;
   /** Data that an authenticated cipher's tag also covers. */
   readonly additionalData?: Uint8Array;
@@ -47,6 +50,8 @@ export interface Provider {
   readonly inProcess?: boolean;
   /** Whether the provider has the algorithm and, if a key is given, can use that key with it. */
   supports(algorithm: SignatureAlgorithm, key?: Key): boolean;
+  /** Whether the key is marked as made for the algorithm. A signer takes such an algorithm by default. */
+  prefers?(algorithm: SignatureAlgorithm, key: Key): boolean;
   /** Whether signing draws on `options.random`. Without this, a caller's random source is refused. */
   usesRandom?(algorithm: SignatureAlgorithm): boolean;
   /** Signs a whole message, or a digest if the algorithm is `prehashed`. */
