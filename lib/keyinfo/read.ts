@@ -1,5 +1,6 @@
 // XMLDSig §4.5: reads the certificates and keys in a KeyInfo. Anyone can write these, so they prove nothing.
 
+import type { KeyUse } from '../algorithms/key-types';
 import { DSIG, DSIG11, WSSE } from '../algorithms/uris';
 import { unlessRefused } from '../errors';
 import { Cache } from '../keys/cache';
@@ -16,7 +17,7 @@ const MAX_LENGTH = 96 * 1024;
 /** So is a certificate of more ASN.1 elements, each of which is slow to parse. A usual one has under 200. */
 const MAX_ELEMENTS = 1000;
 /** Not the cache of the caller's keys, so that documents cannot push those out. */
-const certificates = new Cache<Certificate>(256, 1024 * 1024);
+const CACHES = { sig: new Cache<Certificate>(256, 1024 * 1024), enc: new Cache<Certificate>(256, 1024 * 1024) };
 
 /** The document that a KeyInfo stands in. */
 export interface KeyInfoDocument {
@@ -65,24 +66,24 @@ function resolve(
   });
 }
 
-async function certificateIn(tree: Tree, element: number): Promise<Certificate | undefined> {
+async function certificateIn(tree: Tree, element: number, use: KeyUse = 'sig'): Promise<Certificate | undefined> {
   const text = tree.text(element);
   if (text.length > MAX_LENGTH) return undefined;
-  const known = certificates.get(text);
+  const known = CACHES[use].get(text);
   const der = known ? undefined : fromBase64(text);
   if (der && elementCount(der) > MAX_ELEMENTS) return undefined;
   try {
-    return der ? certificates.set(text, await readCertificate(der)) : known;
+    return der ? CACHES[use].set(text, await readCertificate(der, use)) : known;
   } catch {
     return undefined;
   }
 }
 
-async function keyIn(tree: Tree, element: number): Promise<PublicKey | undefined> {
+async function keyIn(tree: Tree, element: number, use: KeyUse): Promise<PublicKey | undefined> {
   const { readKeyValue } = await import('../keys/formats/key-value');
   try {
     const object = tree.text(element).length > MAX_LENGTH ? undefined : readKeyValue(tree, element);
-    return object?.kind === 'PUBLIC KEY' ? { key: await readPublicKey(object.kind, object.der) } : undefined;
+    return object?.kind === 'PUBLIC KEY' ? { key: await readPublicKey(object.kind, object.der, use) } : undefined;
   } catch {
     return undefined;
   }
@@ -104,13 +105,17 @@ export async function embeddedCertificates(
 }
 
 /** The certificates and key values that can be read, up to the limit. */
-export async function embeddedKeys(document: KeyInfoDocument, keyInfo: number | undefined): Promise<PublicKey[]> {
+export async function embeddedKeys(
+  document: KeyInfoDocument,
+  keyInfo: number | undefined,
+  use: KeyUse = 'sig',
+): Promise<PublicKey[]> {
   const { tree, parsing } = document;
   const keys = [];
   for (const { element, yields } of resolve(document, keyInfo).slice(0, parsing.limits.maxCertificates)) {
-    const certificate = yields === 'certificate' ? await certificateIn(tree, element) : undefined;
+    const certificate = yields === 'certificate' ? await certificateIn(tree, element, use) : undefined;
     if (certificate) keys.push({ key: certificate.publicKey, certificate });
-    else if (yields === 'key') keys.push(await keyIn(tree, element));
+    else if (yields === 'key') keys.push(await keyIn(tree, element, use));
   }
   return keys.filter((key) => key !== undefined);
 }
