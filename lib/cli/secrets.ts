@@ -7,7 +7,7 @@ import { readInput } from './files';
 /** The secret in `file`, less its line end, or else in the environment variable. */
 export async function givenSecret(
   file: string | undefined,
-  variable: 'XMLSEAL_PASSPHRASE' | 'XMLSEAL_PIN',
+  variable: 'XMLSEAL_PASSPHRASE' | 'XMLSEAL_PASSWORD' | 'XMLSEAL_PIN',
 ): Promise<string | undefined> {
   if (file === undefined) return process.env[variable];
   return utf8Text(await readInput(file)).replace(/^\ufeff|\r?\n$/g, '');

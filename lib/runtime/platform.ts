@@ -22,8 +22,11 @@ export function writeUtf8(text: string, target: Uint8Array): void {
   asBuffer(target).write(text);
 }
 
+/** Not `Buffer.from`, whose shared pool would let other Buffers see decrypted text. */
 export function utf8Bytes(text: string): Uint8Array {
-  return Buffer.from(text);
+  const bytes = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
+  bytes.write(text);
+  return bytes;
 }
 
 /** Decodes UTF-8, keeping a leading U+FEFF. */
