@@ -9,11 +9,11 @@ import { asBytes } from '../runtime/bytes';
 import { type Crl, crlOf } from './crl';
 import type { CertificateTrust } from './options';
 import { named, parseCertificate, type ParsedCertificate, untrusted } from './parsed-certificate';
-import { PathSearch } from './search';
+import { signerSearch } from './paths';
 import { purposesOf } from './usage';
 import type { Rules } from './validate';
 
-type SubjectTest = (parsed: ParsedCertificate) => boolean | Promise<boolean>;
+type SubjectTest = (signer: ParsedCertificate) => boolean | Promise<boolean>;
 
 const OPTIONS = ['ca', 'intermediates', 'crls', 'subject', 'extendedKeyUsage'];
 
@@ -84,7 +84,12 @@ export class Authorities {
     return new Authorities(
       trusted,
       await loadEach('intermediates', intermediates, importCertificates),
-      { ...rules, crls: await loadEach('crls', crls, importCrls), purposes: purposesOf(extendedKeyUsage) },
+      {
+        ...rules,
+        crls: await loadEach('crls', crls, importCrls),
+        purposes: purposesOf(extendedKeyUsage),
+        matchesReversedName: subject !== undefined && typeof subject !== 'function',
+      },
       subjectTest(subject),
     );
   }
@@ -95,15 +100,15 @@ export class Authorities {
    * @param offered - the certificates that came with the signature
    */
   async chainOf(signers: readonly Certificate[], offered: readonly Certificate[]): Promise<Certificate[]> {
-    const search = new PathSearch(this.trusted, parseAll([...this.intermediates, ...offered]), this.rules);
+    const search = signerSearch(this.trusted, parseAll([...this.intermediates, ...offered]), this.rules);
     let unexpected;
-    for (const parsed of parseAll(signers)) {
-      const path = await search.extend([parsed]);
-      if (path && (!this.isExpected || (await this.isExpected(parsed))))
+    for (const signer of parseAll(signers)) {
+      const path = await search.extend([signer]);
+      if (path && (!this.isExpected || (await this.isExpected(signer))))
         return path.map(({ certificate }) => certificate);
       if (path)
         unexpected = untrusted(
-          words`its certificate is for ${named(parsed)}, and ${option('trust.subject')} expects another.`,
+          words`its certificate is for ${named(signer)}, and ${option('trust.subject')} expects another.`,
         );
     }
     throw unexpected ?? search.refusal ?? untrusted(malformed('its certificate', signers[0]));

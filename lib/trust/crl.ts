@@ -1,68 +1,105 @@
-// RFC 5280 §5: a certificate revocation list.
+// RFC 5280 §5: a certificate revocation list, and what it says of a certificate if it is authentic.
 
 import { Asn1 } from '../keys/asn1';
 import { Tag } from '../keys/formats/shape';
 import { nameKey, readName } from '../keys/x509/names';
 import { Extension } from '../keys/x509/oids';
-import { distributionPointNames, Extensions, readSigned, type Signed, tagged } from '../keys/x509/signed';
+import { authorityKeyId, Extensions, readGeneralName, readSigned, type Signed, tagged } from '../keys/x509/signed';
+import { toHex } from '../runtime/bytes';
+import {
+  directoryKeys,
+  type DistributionPoint,
+  type IssuingDistributionPoint,
+  readIssuingDistributionPoint,
+} from './distribution-points';
 import type { ParsedCertificate } from './parsed-certificate';
+
+/** §5.3.1: the reason codes that do not revoke for good. */
+export const enum Reason {
+  CertificateHold = 6,
+  RemoveFromCrl = 8,
+}
+
+export interface CrlEntry {
+  /** The keys of the names of the certificate's issuer. */
+  readonly issuerKeys: readonly string[];
+  readonly date: number;
+  readonly reason: Reason | undefined;
+}
 
 export interface Crl extends Signed {
   readonly issuerKey: string;
+  readonly issuerKeyId: string | undefined;
   readonly thisUpdate: number;
   readonly nextUpdate: number;
-  /** When each serial number was revoked. */
-  readonly revoked: ReadonlyMap<bigint, number>;
-  /** Whether the certificate would be on this list if it were revoked. A delta or a partial list may not have it. */
-  covers(parsed: ParsedCertificate): boolean;
+  readonly number: bigint | undefined;
+  /** Present on a delta CRL: the number of the oldest complete CRL that it updates. */
+  readonly baseNumber: bigint | undefined;
+  readonly scope: IssuingDistributionPoint;
+  /** §6.3.3 (c): equal for CRLs with the same issuer, key identifier and scope. */
+  readonly series: string;
+  /** By serial number. */
+  readonly entries: ReadonlyMap<bigint, readonly CrlEntry[]>;
+  /** False if it has an unknown critical extension or a repeated one. Such a CRL can revoke, and nothing else. */
+  readonly isUnderstood: boolean;
 }
 
-/** The fields of an IssuingDistributionPoint. */
-const enum Scope {
-  OnlyUsers = Tag.Implicit + 1,
-  OnlyCas = Tag.Implicit + 2,
-  OnlySomeReasons = Tag.Implicit + 3,
-  Indirect = Tag.Implicit + 4,
-  OnlyAttributes = Tag.Implicit + 5,
-}
-
-const REMOVE_FROM_CRL = 8;
-const KNOWN = [Extension.AuthorityKeyIdentifier, Extension.CrlNumber, Extension.IssuingDistributionPoint];
+const UNDERSTOOD = [
+  Extension.AuthorityKeyIdentifier,
+  Extension.CrlNumber,
+  Extension.DeltaCrlIndicator,
+  Extension.IssuingDistributionPoint,
+];
 
 const crls = new WeakMap<Uint8Array, Crl>();
 
-function scopeOf(extensions: Extensions): Crl['covers'] {
-  const fields = extensions.get(Extension.IssuingDistributionPoint)?.items() ?? [];
-  const has = (tag: Scope): boolean => tagged(fields, tag)?.content.some((byte) => byte !== 0) ?? false;
-  const isPartial = has(Scope.OnlySomeReasons) || has(Scope.Indirect) || has(Scope.OnlyAttributes);
-  const isDelta = extensions.get(Extension.DeltaCrlIndicator) !== undefined;
-  if (isPartial || isDelta || extensions.hasRepeats || extensions.unknownCritical(KNOWN)) return () => false;
-  const [onlyUsers, onlyCas, names] = [has(Scope.OnlyUsers), has(Scope.OnlyCas), distributionPointNames(fields)];
-  return ({ isCa, crlNames }) =>
-    !(isCa ? onlyUsers : onlyCas) &&
-    (names?.some(({ form, value }) => crlNames.some((name) => name.form === form && name.value === value)) ?? true);
+const understands = (extensions: Extensions, known: readonly string[]): boolean =>
+  !extensions.hasRepeats && extensions.unknownCritical(known) === undefined;
+
+function readEntries(list: Asn1 | undefined, issuerKey: string, isIndirect: boolean) {
+  const known = [Extension.ReasonCode, ...(isIndirect ? [Extension.CertificateIssuer] : [])];
+  const entries = new Map<bigint, CrlEntry[]>();
+  let isUnderstood = true;
+  let issuerKeys = [issuerKey];
+  for (const entry of list?.items() ?? []) {
+    const [serial, date, extensionList] = entry.items(2);
+    const extensions = new Extensions(extensionList);
+    isUnderstood &&= understands(extensions, known);
+    // §5.3.3: an entry that names no issuer has that of the entry before it.
+    const issuer = isIndirect ? extensions.get(Extension.CertificateIssuer) : undefined;
+    if (issuer) issuerKeys = directoryKeys(issuer.items(1).map(readGeneralName));
+    isUnderstood &&= issuerKeys.length > 0;
+    const serialNumber = serial.bigint();
+    const sameSerial = entries.get(serialNumber) ?? [];
+    const reason = extensions.get(Extension.ReasonCode)?.count(Tag.Enumerated);
+    sameSerial.push({ issuerKeys, date: date.time(), reason });
+    entries.set(serialNumber, sameSerial);
+  }
+  return { entries, isUnderstood };
 }
 
 function readCrl(der: Uint8Array): Crl {
   const outer = Asn1.read(der);
   const all = outer.items(3)[0].items(3);
-  const [algorithm, issuer, thisUpdate, ...rest] = all.slice(all[0].tag === Tag.Integer ? 1 : 0);
-  const revoked = new Map<bigint, number>();
-  let isUnderstood = true;
-  for (const entry of tagged(rest, Tag.Sequence)?.items() ?? []) {
-    const [serialNumber, date, list] = entry.items(2);
-    const extensions = new Extensions(list);
-    if (extensions.unknownCritical([Extension.ReasonCode])) isUnderstood = false;
-    const isRemoval = extensions.get(Extension.ReasonCode)?.count(Tag.Enumerated) === REMOVE_FROM_CRL;
-    if (!isRemoval) revoked.set(serialNumber.bigint(), date.time());
-  }
+  const [algorithm, issuerName, thisUpdate, ...rest] = all.slice(all[0].tag === Tag.Integer ? 1 : 0);
+  const extensions = new Extensions(tagged(rest, Tag.Explicit)?.explicit(0));
+  const issuer = readName(issuerName);
+  const [issuerKey, issuerKeyId] = [nameKey(issuer), authorityKeyId(extensions)];
+  const point = extensions.get(Extension.IssuingDistributionPoint);
+  const scope = readIssuingDistributionPoint(point, issuer);
+  const { entries, isUnderstood } = readEntries(tagged(rest, Tag.Sequence), issuerKey, scope.isIndirect);
   return {
     ...readSigned(outer, algorithm),
-    issuerKey: nameKey(readName(issuer)),
+    issuerKey,
+    issuerKeyId,
     thisUpdate: thisUpdate.time(),
     nextUpdate: rest.find((field) => field.isTime)?.time() ?? Infinity,
-    revoked,
-    covers: isUnderstood ? scopeOf(new Extensions(tagged(rest, Tag.Explicit)?.explicit(0))) : () => false,
+    number: extensions.get(Extension.CrlNumber)?.bigint(),
+    baseNumber: extensions.get(Extension.DeltaCrlIndicator)?.bigint(),
+    scope,
+    series: [issuerKey, issuerKeyId, point && toHex(point.encoded)].join(),
+    entries,
+    isUnderstood: isUnderstood && understands(extensions, UNDERSTOOD),
   };
 }
 
@@ -70,4 +107,36 @@ export function crlOf(der: Uint8Array): Crl {
   const crl = crls.get(der) ?? readCrl(der);
   crls.set(der, crl);
   return crl;
+}
+
+/** §6.3.3 (b)(1): the certificate's distribution points for which the CRL's issuer may speak. */
+export function pointsServed(crl: Crl, { distributionPoints, issuerKey }: ParsedCertificate): DistributionPoint[] {
+  return distributionPoints.filter(({ crlIssuerKeys }) =>
+    crlIssuerKeys ? crl.scope.isIndirect && crlIssuerKeys.includes(crl.issuerKey) : crl.issuerKey === issuerKey,
+  );
+}
+
+/** §6.3.3 (b)(2) and (d): the reasons for which the certificate would be on this CRL if it were revoked. */
+export function reasonsCovered(crl: Crl, certificate: ParsedCertificate): number {
+  const { names, reasons, isForCas, isForUsers } = crl.scope;
+  if (!crl.isUnderstood || crl.baseNumber !== undefined || !(certificate.isCa ? isForCas : isForUsers)) return 0;
+  const isNamed = (point: DistributionPoint): boolean =>
+    names?.some(({ form, value }) => point.names.some((name) => name.form === form && name.value === value)) ?? true;
+  return pointsServed(crl, certificate)
+    .filter(isNamed)
+    .reduce((covered, point) => covered | (point.reasons & reasons), 0);
+}
+
+export function entriesFor({ entries }: Crl, { serialNumber, issuerKey }: ParsedCertificate): CrlEntry[] {
+  return entries.get(serialNumber)?.filter(({ issuerKeys }) => issuerKeys.includes(issuerKey)) ?? [];
+}
+
+/** Whether `later` ends a hold that is on `crl`: as a complete CRL that drops it, or as a delta CRL that removes it. */
+export function liftsHold(later: Crl, crl: Crl, certificate: ParsedCertificate): boolean {
+  if (!later.isUnderstood || later.series !== crl.series) return false;
+  if (later.number === undefined || crl.number === undefined || later.number <= crl.number) return false;
+  const entries = entriesFor(later, certificate);
+  if (later.baseNumber === undefined) return entries.length === 0;
+  // §5.2.4: a delta CRL says nothing about a CRL that is older than its base.
+  return later.baseNumber <= crl.number && entries.some(({ reason }) => reason === Reason.RemoveFromCrl);
 }

@@ -28,11 +28,14 @@ export function readPolicies(extensions: Extensions): Policies {
   };
 }
 
+/** §6.1.4 (a) forbids it. */
+export const mapsAnyPolicy = ({ mappings }: Policies): boolean => mappings.some((pair) => pair.includes(ANY));
+
 function mapPolicies(valid: ReadonlySet<string>, { mappings }: Policies, mayMap: boolean): Set<string> {
   const mapped = new Set(valid);
   for (const [from] of mappings) mapped.delete(from);
   for (const [from, to] of mappings) {
-    if (mayMap && to !== ANY && (valid.has(from) || valid.has(ANY))) mapped.add(to);
+    if (mayMap && (valid.has(from) || valid.has(ANY))) mapped.add(to);
   }
   return mapped;
 }
@@ -41,11 +44,15 @@ function mapPolicies(valid: ReadonlySet<string>, { mappings }: Policies, mayMap:
  * Whether some policy runs through the path, if one must. With no policy asked for, the last level of §6.1's tree is
  * all that is needed of it.
  *
+ * @param anchor - its constraints count, as in RFC 5937 §3.2, but not the policies that it asserts
  * @param downwards - from the certificate that the anchor issued to the signer's
  */
-export function satisfiesPolicies(downwards: readonly { policies: Policies; isSelfIssued: boolean }[]): boolean {
+export function satisfiesPolicies(
+  anchor: Policies,
+  downwards: readonly { policies: Policies; isSelfIssued: boolean }[],
+): boolean {
   let valid = new Set([ANY]);
-  let [explicit, mapping, any] = [Infinity, Infinity, Infinity];
+  let { requireExplicit: explicit, inhibitMapping: mapping, inhibitAny: any } = anchor;
   for (const [index, { policies, isSelfIssued }] of downwards.entries()) {
     const isSigner = index === downwards.length - 1;
     const step = isSelfIssued && !isSigner ? 0 : 1;

@@ -1,9 +1,16 @@
-// Finds a valid path from a signer to the caller's CAs, among certificates that an attacker may have chosen.
+// Finds a valid path from a certificate to the caller's CAs, among certificates that an attacker may have chosen.
 
-import { excerpt, option, words, XmlSealError } from '../errors';
+import { option, words, XmlSealError } from '../errors';
 import { algorithmOf, isSignedBy } from './issuer-signature';
-import { mayHaveIssued, named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
-import { type Rules, validatePath } from './validate';
+import {
+  isSame,
+  issuerNamed,
+  mayHaveIssued,
+  named,
+  type ParsedCertificate,
+  type Path,
+  untrusted,
+} from './parsed-certificate';
 
 const MAX_PATH_LENGTH = 12;
 /** Certificates that name each other allow a number of paths that grows with the factorial. */
@@ -18,18 +25,33 @@ const enum Progress {
   Invalid,
 }
 
-const isSame = (a: ParsedCertificate, b: ParsedCertificate): boolean =>
-  a.certificate.fingerprint === b.certificate.fingerprint;
-
-/** One search, whose budget all of a signature's candidates share. */
-export class PathSearch {
+/** The work that one signature may cause, which all of its candidates and their CRL signers share. */
+export class Budget {
   private steps = 0;
+
+  get isExceeded(): boolean {
+    return this.steps > MAX_STEPS;
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (!this.isExceeded) return;
+    throw untrusted('its certificates allow too many paths to try. Ask the signer to send only its own chain.');
+  }
+}
+
+export class PathSearch {
   private best: { progress: Progress; error: XmlSealError } | undefined;
 
+  /**
+   * @param pool - the certificates to build with, each once, and the trusted ones among them
+   * @param validate - throws why a path whose signatures verify is not valid
+   */
   constructor(
     private readonly trusted: readonly ParsedCertificate[],
-    private readonly others: readonly ParsedCertificate[],
-    private readonly rules: Rules,
+    private readonly pool: readonly ParsedCertificate[],
+    private readonly budget: Budget,
+    private readonly validate: (path: Path) => Promise<void>,
   ) {}
 
   /** Why no path was found. */
@@ -39,14 +61,10 @@ export class PathSearch {
 
   /** A valid path that starts with `path`. */
   async extend(path: Path): Promise<Path | undefined> {
-    if (++this.steps > MAX_STEPS) {
-      throw untrusted('its certificates allow too many paths to try. Ask the signer to send only its own chain.');
-    }
+    this.budget.spend(1);
     const last = path[path.length - 1];
-    const isTrusted = this.trusted.some((parsed) => isSame(parsed, last));
-    const issuers = isTrusted
-      ? await this.trustedIssuers(path)
-      : this.namedIssuers(path, [...this.trusted, ...this.others]);
+    const isTrusted = this.trusted.some((anchor) => isSame(anchor, last));
+    const issuers = isTrusted ? await this.trustedIssuers(path) : namedIssuers(path, this.pool);
     if (issuers.length === 0) return isTrusted ? this.check(path) : this.fail(Progress.NoIssuer, noIssuer(path));
     if (path.length >= MAX_PATH_LENGTH) {
       return this.fail(Progress.NoIssuer, untrusted(`its path has more than ${MAX_PATH_LENGTH} certificates.`));
@@ -58,39 +76,31 @@ export class PathSearch {
     return undefined;
   }
 
-  private namedIssuers(path: Path, pool: readonly ParsedCertificate[]): ParsedCertificate[] {
-    const issuers: ParsedCertificate[] = [];
-    for (const parsed of pool) {
-      const isNew = (): boolean => ![...path, ...issuers].some((other) => isSame(other, parsed));
-      if (mayHaveIssued(parsed, path[path.length - 1]) && isNew()) issuers.push(parsed);
-    }
-    return issuers;
-  }
-
   /** A path goes on to a root that the caller gave too, so that the root's limits and CRLs hold for a whole bundle. */
   private async trustedIssuers(path: Path): Promise<ParsedCertificate[]> {
     const last = path[path.length - 1];
     const issuers = [];
-    for (const parsed of last.isSelfIssued ? [] : this.namedIssuers(path, this.trusted)) {
-      if (await isSignedBy(last, parsed.certificate.publicKey)) issuers.push(parsed);
+    for (const issuer of last.isSelfIssued ? [] : namedIssuers(path, this.trusted)) {
+      if (await isSignedBy(last, issuer.publicKey)) issuers.push(issuer);
     }
     return issuers;
   }
 
   private async check(path: Path): Promise<Path | undefined> {
-    this.steps += STEPS_PER_CHECK;
+    this.budget.spend(STEPS_PER_CHECK);
     let progress = Progress.BadSignature;
     try {
       // From the anchor down, so that no key is used before it has been vouched for.
       for (let index = path.length - 1; index > 0; index--) {
-        const [parsed, issuer] = [path[index - 1], path[index]];
-        if (!(await isSignedBy(parsed, issuer.certificate.publicKey))) throw badSignature(parsed, issuer);
+        const [issued, issuer] = [path[index - 1], path[index]];
+        if (!(await isSignedBy(issued, issuer.publicKey))) throw badSignature(issued, issuer);
       }
       progress = Progress.Invalid;
-      await validatePath(path, this.rules);
+      await this.validate(path);
       return path;
     } catch (error) {
-      if (!(error instanceof XmlSealError)) throw error;
+      // A search that was cut short must not pass for one that found no signer of a CRL: that CRL may revoke.
+      if (!(error instanceof XmlSealError) || this.budget.isExceeded) throw error;
       return this.fail(progress, error);
     }
   }
@@ -99,6 +109,11 @@ export class PathSearch {
     if (!this.best || progress > this.best.progress) this.best = { progress, error };
     return undefined;
   }
+}
+
+function namedIssuers(path: Path, pool: readonly ParsedCertificate[]): ParsedCertificate[] {
+  const last = path[path.length - 1];
+  return pool.filter((issuer) => mayHaveIssued(issuer, last) && !path.some((member) => isSame(member, issuer)));
 }
 
 function noIssuer(path: Path): XmlSealError {
@@ -110,17 +125,15 @@ function noIssuer(path: Path): XmlSealError {
     );
   }
   const advice = words`Pass that CA in ${option('trust.ca')} or, if it is below one of yours, in ${option('trust.intermediates')}.`;
-  return untrusted(
-    words`${named(last)} names the issuer "${excerpt(last.certificate.issuer)}", whose key is not known. ${advice}`,
-  );
+  return untrusted(words`${named(last)} names the issuer ${issuerNamed(last)}, whose key is not known. ${advice}`);
 }
 
-function badSignature(parsed: ParsedCertificate, issuer: ParsedCertificate): XmlSealError {
-  if (!algorithmOf(parsed))
+function badSignature(issued: ParsedCertificate, issuer: ParsedCertificate): XmlSealError {
+  if (!algorithmOf(issued))
     return untrusted(
-      words`${named(parsed)} is signed with an unknown algorithm. Pin the signer in ${option('keys')} instead.`,
+      words`${named(issued)} is signed with an unknown algorithm. Pin the signer in ${option('keys')} instead.`,
     );
   return untrusted(
-    `${named(parsed)} was not signed by ${named(issuer)}. It is forged, or from another CA of the same name.`,
+    `${named(issued)} was not signed by ${named(issuer)}. It is forged, or from another CA of the same name.`,
   );
 }

@@ -1,8 +1,9 @@
 // RFC 5280 §4.2.1.3 and §4.2.1.12: what a certificate's key may be used for.
 
 import { excerpt, invalidArgument, option, words } from '../errors';
+import { Usage } from '../keys/x509/certificate';
 import { Extension } from '../keys/x509/oids';
-import { named, type ParsedCertificate, untrusted } from './parsed-certificate';
+import { named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
 
 /** The key purposes of RFC 5280 and RFC 9336, by name. */
 const PURPOSES: Readonly<Record<string, string>> = {
@@ -21,10 +22,17 @@ const DOCUMENT_PURPOSES = [
   PURPOSES.anyExtendedKeyUsage,
   PURPOSES.documentSigning,
   PURPOSES.emailProtection,
+  PURPOSES.clientAuth, // A signed request authenticates a client, and some CAs for qualified signatures have only this.
   '1.3.6.1.4.1.311.10.3.12', // Microsoft's document signing
   '1.2.840.113583.1.1.5', // Adobe's document signing
   '0.4.0.2231.3.0', // ETSI TS 119 612: signing trusted lists
 ];
+
+/** The Netscape certificate types that OpenSSL takes for signing mail: a client or mail certificate, and a mail CA. */
+const enum NetscapeType {
+  Signer = 0xa0,
+  Ca = 0x02,
+}
 
 const OID = /^[012](\.(0|[1-9]\d*))+$/;
 
@@ -44,12 +52,36 @@ const purposeList = (ids: readonly string[], separator: string): string =>
 export const permits = ({ keyUsage }: ParsedCertificate, usage: number): boolean =>
   keyUsage === undefined || (keyUsage & usage) !== 0;
 
+/** A certificate that is not the issuer's own must show what it is for, or any user of the CA's name could sign CRLs. */
+export function maySignCrls(signer: ParsedCertificate, isIssuer: boolean): boolean {
+  return permits(signer, Usage.CrlSign) && (isIssuer || signer.isCa === true || signer.keyUsage !== undefined);
+}
+
+/** Throws unless the first certificate of the path may sign documents, by its own extensions and by its CAs'. */
+export function checkUsage(path: Path, required: readonly string[] | undefined): void {
+  if (!permits(path[0], Usage.DigitalSignature | Usage.NonRepudiation)) {
+    throw untrusted(
+      `the key usage of ${named(path[0])} does not allow signatures. Ask the signer to use a signing key.`,
+    );
+  }
+  path.forEach(checkNetscapeType);
+  if (required) checkPurposes(path, required);
+  else path.forEach(checkCriticalPurposes);
+}
+
+function checkNetscapeType(certificate: ParsedCertificate, index: number): void {
+  const { netscapeType } = certificate;
+  if (netscapeType === undefined || netscapeType & (index === 0 ? NetscapeType.Signer : NetscapeType.Ca)) return;
+  throw untrusted(
+    words`the critical Netscape certificate type of ${named(certificate)} is not for signing documents. Pin the signer in ${option('keys')} instead.`,
+  );
+}
+
 /**
  * The signer must list one of the `required` purposes. A CA that lists any purposes must list that one too, as OpenSSL
  * and Windows demand.
  */
-export function checkPurposes([signer, ...cas]: readonly ParsedCertificate[], required?: readonly string[]): void {
-  if (!required) return [signer, ...cas].forEach(checkCriticalPurposes);
+function checkPurposes([signer, ...cas]: Path, required: readonly string[]): void {
   let allowed = required.filter((id) => signer.purposes?.includes(id));
   if (allowed.length === 0) throw lacksPurpose(signer, required);
   for (const ca of cas) {

@@ -1,17 +1,17 @@
-// RFC 5280 §6: what must hold along a path whose signatures have been checked. The anchor's own limits count too.
+// RFC 5280 §6.1: what must hold along a path whose signatures have been checked. The anchor's own limits count too.
 
 import { excerpt, option, words, XmlSealError } from '../errors';
 import { describeKey, isLegacyKey } from '../keys/key';
 import { Usage } from '../keys/x509/certificate';
 import { Extension } from '../keys/x509/oids';
-import { NameForm, type Signed } from '../keys/x509/signed';
+import { directoryName, NameForm, type Signed } from '../keys/x509/signed';
 import type { Crl } from './crl';
-import { algorithmOf, isSignedBy } from './issuer-signature';
-import { nameOutside, namesOf } from './name-constraints';
+import { algorithmOf } from './issuer-signature';
+import { isExcluded, nameOutside, namesOf } from './name-constraints';
 import { named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
-import { satisfiesPolicies } from './policies';
-import { checkPurposes, permits } from './usage';
-import { timeText, validityFault } from './validity';
+import { mapsAnyPolicy, satisfiesPolicies } from './policies';
+import { checkUsage, permits } from './usage';
+import { validityFault } from './validity';
 
 /** What one call demands of a path. */
 export interface Rules {
@@ -20,9 +20,11 @@ export interface Rules {
   readonly crls: readonly Crl[];
   /** The OIDs of the extended key usages of which the signer needs one. */
   readonly purposes: readonly string[] | undefined;
+  /** Whether the caller knows the signer by a name that is matched in either order. */
+  readonly matchesReversedName: boolean;
 }
 
-const NETSCAPE_CERTIFICATE_TYPE = '2.16.840.1.113730.1.1';
+/** The extensions that may be critical, because they are enforced. */
 const UNDERSTOOD = [
   Extension.BasicConstraints,
   Extension.KeyUsage,
@@ -34,16 +36,16 @@ const UNDERSTOOD = [
   Extension.PolicyMappings,
   Extension.PolicyConstraints,
   Extension.InhibitAnyPolicy,
-  NETSCAPE_CERTIFICATE_TYPE,
+  Extension.NetscapeCertificateType,
 ];
 
 const ASK = 'Ask the signer for a certificate that was issued properly.';
 
-function checkExtensions(parsed: ParsedCertificate): void {
-  const unknown = parsed.extensions.unknownCritical(UNDERSTOOD);
+function checkExtensions(certificate: ParsedCertificate): void {
+  const unknown = certificate.extensions.unknownCritical(UNDERSTOOD);
   if (unknown === undefined) return;
   throw untrusted(
-    words`${named(parsed)} has the unknown critical extension ${excerpt(unknown)}. Pin the signer in ${option('keys')} instead.`,
+    words`${named(certificate)} has the unknown critical extension ${excerpt(unknown)}. Pin the signer in ${option('keys')} instead.`,
   );
 }
 
@@ -60,7 +62,7 @@ function checkIssuer(path: Path, index: number): void {
   if (!permits(issuer, Usage.KeyCertSign)) {
     throw untrusted(`the key usage of ${named(issuer)} does not allow it to sign certificates. ${ASK}`);
   }
-  const below = path.slice(1, index).filter((parsed) => !parsed.isSelfIssued).length;
+  const below = path.slice(1, index).filter(({ isSelfIssued }) => !isSelfIssued).length;
   if (below > issuer.pathLength) {
     throw untrusted(
       `the path length of ${named(issuer)} allows ${issuer.pathLength} CAs below it, not ${below}. ${ASK}`,
@@ -71,13 +73,13 @@ function checkIssuer(path: Path, index: number): void {
 function checkNames(path: Path, index: number): void {
   const { nameConstraints } = path[index];
   if (!nameConstraints) return;
-  for (const [depth, parsed] of path.slice(0, index).entries()) {
-    if (depth > 0 && parsed.isSelfIssued) continue;
-    const name = nameOutside(namesOf(parsed.subject, parsed.altNames, depth === 0), nameConstraints);
+  for (const [depth, below] of path.slice(0, index).entries()) {
+    if (depth > 0 && below.isSelfIssued) continue;
+    const name = nameOutside(namesOf(below.subject, below.altNames, depth === 0), nameConstraints);
     if (!name) continue;
     const isText = [NameForm.Dns, NameForm.Email, NameForm.Uri].includes(name.form);
     const which = isText ? `the name "${excerpt(name.value)}"` : 'a name';
-    throw untrusted(`the name constraints of ${named(path[index])} rule out ${which} of ${named(parsed)}. ${ASK}`);
+    throw untrusted(`the name constraints of ${named(path[index])} rule out ${which} of ${named(below)}. ${ASK}`);
   }
 }
 
@@ -86,88 +88,55 @@ function legacy(what: string): XmlSealError {
   return new XmlSealError('ERR_LEGACY_ALGORITHM', message);
 }
 
-function checkStrength(signed: Signed, what: () => string): void {
+export function checkStrength(signed: Signed, what: () => string): void {
   const algorithm = algorithmOf(signed);
   if (algorithm?.legacy) throw legacy(`${what()} is signed with ${algorithm.name}`);
 }
 
-/** A CRL from after `now` still tells what had been revoked by then. */
-function checkUnlisted(parsed: ParsedCertificate, crls: readonly Crl[], now: number): void {
-  for (const { revoked, thisUpdate } of crls) {
-    const date = revoked.get(parsed.serialNumber);
-    if (date === undefined || Math.min(date, thisUpdate) > now) continue;
-    const message = `The certificate ${named(parsed)} was revoked on ${timeText(date)}. Do not accept what it signed.`;
-    throw new XmlSealError('ERR_CERTIFICATE_REVOKED', message);
-  }
-}
-
-const crlsFor = (parsed: ParsedCertificate, { crls }: Rules): Crl[] =>
-  crls.filter(({ issuerKey }) => issuerKey === parsed.issuerKey);
-
-/** The signer needs a current CRL. A CA needs one if any of its issuer's is given. */
-async function checkRevocation(
-  parsed: ParsedCertificate,
-  issuer: ParsedCertificate,
-  isSigner: boolean,
-  rules: Rules,
-): Promise<void> {
-  const given = crlsFor(parsed, rules);
-  if (given.length === 0 && !isSigner) return;
-  const authentic = [];
-  for (const crl of permits(issuer, Usage.CrlSign) ? given : []) {
-    if (await isSignedBy(crl, issuer.certificate.publicKey)) authentic.push(crl);
-  }
-  checkUnlisted(parsed, authentic, rules.now);
-  const issued = authentic.filter(({ thisUpdate }) => thisUpdate <= rules.now);
-  const covering = issued.filter((crl) => crl.covers(parsed));
-  const current = covering.find(({ nextUpdate }) => rules.now < nextUpdate);
-  if (current) return rules.allowLegacy ? undefined : checkStrength(current, () => `The CRL of ${named(issuer)}`);
-  const faults = [
-    [given, 'was not given'],
-    [authentic, 'is not signed by a key that may sign it'],
-    [issued, 'is dated after the time of verification'],
-    [covering, 'is a delta or partial list, or has an unknown critical extension'],
-  ] as const;
-  const fault = faults.find(([left]) => left.length === 0)?.[1] ?? `expired on ${timeText(covering[0].nextUpdate)}`;
-  throw untrusted(
-    words`${named(parsed)} may be revoked, as the CRL of ${named(issuer)} ${fault}. Pass a current one in ${option('trust.crls')}.`,
-  );
-}
-
-/** Throws why the path is not valid. */
-export async function validatePath(path: Path, rules: Rules): Promise<void> {
+function checkPolicies(path: Path): void {
   const issued = path.slice(0, -1);
+  const mapper = issued.find(({ policies }) => mapsAnyPolicy(policies));
+  if (mapper) throw untrusted(`${named(mapper)} maps a certificate policy to or from anyPolicy. ${ASK}`);
+  if (satisfiesPolicies(path[path.length - 1].policies, issued.toReversed())) return;
+  throw untrusted(`a CA above ${named(path[0])} requires a certificate policy, and none runs through the path. ${ASK}`);
+}
+
+function checkAlgorithms(path: Path): void {
+  for (const [index, member] of path.entries()) {
+    const [what, key] = [() => `The certificate ${named(member)}`, member.publicKey];
+    if (isLegacyKey(key)) throw legacy(`${what()} has a short key (${describeKey(key)})`);
+    // The anchor is trusted as it is, whatever signed it.
+    if (index < path.length - 1) checkStrength(member, what);
+  }
+}
+
+/** Throws why the path is not valid, whatever its first key is used for. Revocation is checked apart. */
+export function validatePath(path: Path, { allowLegacy, now }: Rules): void {
   path.forEach(checkExtensions);
   for (let index = 1; index < path.length; index++) {
     checkIssuer(path, index);
     checkNames(path, index);
   }
-  if (!permits(path[0], Usage.DigitalSignature | Usage.NonRepudiation)) {
-    throw untrusted(
-      `the key usage of ${named(path[0])} does not allow signatures. Ask the signer to use a signing key.`,
-    );
-  }
-  checkPurposes(path, rules.purposes);
-  if (!satisfiesPolicies(issued.toReversed())) {
-    throw untrusted(
-      `a CA above ${named(path[0])} requires a certificate policy, and none runs through the path. ${ASK}`,
-    );
-  }
-  for (const parsed of rules.allowLegacy ? [] : path) {
-    const key = parsed.certificate.publicKey;
-    if (isLegacyKey(key)) throw legacy(`The certificate ${named(parsed)} has a short key (${describeKey(key)})`);
-    // The anchor is trusted as it is, whatever signed it.
-    if (issued.includes(parsed)) checkStrength(parsed, () => `The certificate ${named(parsed)}`);
-  }
+  checkPolicies(path);
+  if (!allowLegacy) checkAlgorithms(path);
   for (const { certificate } of path) {
-    const fault = validityFault(certificate, rules.now);
+    const fault = validityFault(certificate, now);
     if (fault) throw fault;
   }
-  if (rules.crls.length === 0) return;
-  // No key is at hand to check a CRL of the anchor's issuer. But the caller gave it, and it can only refuse.
-  const anchor = path[path.length - 1];
-  if (!anchor.isSelfIssued) checkUnlisted(anchor, crlsFor(anchor, rules), rules.now);
-  for (let index = issued.length - 1; index >= 0; index--) {
-    await checkRevocation(path[index], path[index + 1], index === 0, rules);
-  }
+}
+
+/** Throws why the first certificate of a path may not sign what the caller expects of it. */
+export function checkSigner(path: Path, { purposes, matchesReversedName }: Rules): void {
+  checkUsage(path, purposes);
+  if (!matchesReversedName) return;
+  // Otherwise a CA that is barred from a name could certify it backwards, and the caller's subject would match.
+  const [signer, ...cas] = path;
+  const barred = cas.find(
+    ({ nameConstraints }) =>
+      nameConstraints && isExcluded(directoryName(signer.subject.toReversed()), nameConstraints.excluded),
+  );
+  if (!barred) return;
+  throw untrusted(
+    words`the name constraints of ${named(barred)} rule out the name ${named(signer)} in reverse order, which ${option('trust.subject')} would match too. ${ASK}`,
+  );
 }

@@ -2,15 +2,9 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { keyPair } from '../support/keys';
 import { describeWith, openssl } from '../support/needs';
-import { run, scratchFolder } from '../support/run';
-import { BUILDS, node } from '../keys/builds';
-import { CA, createPki, DAY, LEAF, signedBy } from './pki';
-
-const VALID = /^valid$/;
-const EXPIRED = /^ERR_CERTIFICATE_EXPIRED/;
-const REVOKED = /^ERR_CERTIFICATE_REVOKED/;
-const LEGACY = /^ERR_LEGACY_ALGORITHM/;
-const untrusted = (reason) => new RegExp(`^ERR_CERTIFICATE_UNTRUSTED.*${reason}`);
+import { scratchFolder } from '../support/run';
+import { CA, createPki, LEAF } from './pki';
+import { expectVerdict, EXPIRED, LEGACY, REVOKED, untrusted, VALID } from './verdicts';
 
 describeWith([openssl], 'certificate paths', () => {
   const scratch = scratchFolder();
@@ -302,32 +296,7 @@ describeWith([openssl], 'certificate paths', () => {
     ]),
   ];
 
-  function opensslVerify({ leaf, chain, ca, crls, allowLegacy, partial }, now) {
-    const bundle = (flag, list) =>
-      list.length > 0 ? [flag, scratch.write(flag, list.map(({ pem }) => pem).join(''))] : [];
-    return run('openssl', [
-      ...['verify', '-no-CApath', '-no-CAstore', '-purpose', 'smimesign', '-policy_check', '-policy', 'anyPolicy'],
-      ...['-auth_level', allowLegacy ? '0' : '2', '-attime', String(Math.floor(now / 1000))],
-      ...(partial ? ['-partial_chain'] : []),
-      ...(crls.length > 0 ? [crls.length > 1 ? '-crl_check_all' : '-crl_check'] : []),
-      ...[...bundle('-CAfile', ca), ...bundle('-untrusted', chain), ...bundle('-CRLfile', crls), leaf.file],
-    ]);
-  }
-
-  test.each(CASES)('%s', async (_, expected, make) => {
-    const given = { leaf, chain: [middle], ca: [root], crls: [], days: 0, ...make() };
-    const now = new Date(Date.now() + given.days * DAY + 2000);
-    const { status, stderr } = opensslVerify(given, now);
-    expect({ valid: status === 0, stderr }).toMatchObject({ valid: expected === VALID });
-
-    const signed = await signedBy(given.leaf, given.chain);
-    const trust = { ca: given.ca.map(({ pem }) => pem), crls: given.crls.map(({ pem }) => pem) };
-    for (const build of given.nodeOnly ? [node] : BUILDS.map(([, build]) => build)) {
-      const verdict = await build.verify(signed, { trust, now, allowLegacy: given.allowLegacy }).then(
-        () => 'valid',
-        (error) => `${error.code} ${error.message}`,
-      );
-      expect(verdict).toMatch(expected);
-    }
-  });
+  test.each(CASES)('%s', (_, expected, make) =>
+    expectVerdict(scratch, expected, { leaf, chain: [middle], ca: [root], ...make() }),
+  );
 });

@@ -6,6 +6,9 @@ import { openDocument } from '../../lib/dsig/context';
 import { readSignature } from '../../lib/dsig/syntax/signature';
 import { Asn1, bits, encode, integer, oid, sequence } from '../../lib/keys/asn1';
 import { ecSpki, KeyOid, rsaSpki } from '../../lib/keys/formats/spki';
+import { importCertificates } from '../../lib/keys/import';
+import { hasIssuerSerial, subjectKeyIdentifier } from '../../lib/keys/x509/identifiers';
+import { certificatePath } from '../../lib/trust/authorities';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { describeWith, openssl } from '../support/needs';
@@ -173,6 +176,9 @@ describeWith([openssl], 'trust', () => {
     [{ trust: { ca, subject: [] } }, 'ERR_INVALID_ARGUMENT', /trust.subject/],
     [{ trust: { ca, subject: '' } }, 'ERR_INVALID_ARGUMENT', /not a distinguished name/],
     [{ trust: { ca, subject: 'XX=1' } }, 'ERR_INVALID_ARGUMENT', /unknown attribute XX/],
+    [{ trust: { ca, extendedKeyUsage: [] } }, 'ERR_INVALID_ARGUMENT', /one or more OIDs/],
+    [{ trust: { ca, extendedKeyUsage: 'signing' } }, 'ERR_INVALID_ARGUMENT', /names among serverAuth/],
+    [{ trust: { ca }, extendedKeyUsage: 'clientAuth' }, 'ERR_INVALID_ARGUMENT', /as trust.extendedKeyUsage/],
     [{ trust: { ca }, now: new Date(NaN) }, 'ERR_INVALID_ARGUMENT', /valid Date/],
     [
       { trust: { ca: [ca, keyPair('ed25519').publicKey] } },
@@ -184,6 +190,41 @@ describeWith([openssl], 'trust', () => {
     [{ keys: [{ kty: 'oct', k: 'c2VjcmV0' }] }, 'ERR_KEY_UNSUITABLE', /as hmacKey/],
   ])('names the mistake in options %#', async (options, code, message) => {
     expect(await refusal(verify(signed, options))).toMatchObject(refused(code, message));
+  });
+
+  test('validates a certificate without a signature, at a time and for a purpose', async () => {
+    const stamper = issue('Timestamps', middle, `${LEAF}\nextendedKeyUsage=critical,timeStamping`);
+    const [own, other, ...offered] = await importCertificates(stamper.pem + leaf.pem + middle.pem);
+    const pathOf = (certificate, days) =>
+      certificatePath(
+        certificate,
+        offered,
+        { ca, extendedKeyUsage: 'timeStamping' },
+        { now: +inDays(days), allowLegacy: false },
+      );
+    expect((await pathOf(own, 1)).map(({ pem }) => pem)).toEqual([stamper.pem, middle.pem, ca]);
+    expect((await refusal(pathOf(own, 101))).code).toBe('ERR_CERTIFICATE_EXPIRED');
+    expect(await refusal(pathOf(other, 1))).toMatchObject(refused('ERR_CERTIFICATE_UNTRUSTED', /timeStamping/));
+  });
+
+  test('knows a certificate by its key identifier, and by its issuer and serial number as text', async () => {
+    const issuer = issue('/C=SE/ST=Skane/O=Example, Inc./emailAddress=a@b', root, CA);
+    const { pem } = issue('Leaf', issuer, 'subjectKeyIdentifier=01:ab', { serialNumber: '90071992547409931' });
+    const [certificate, bare] = await importCertificates(pem + issue('Leaf', issuer, null).pem);
+    expect([...subjectKeyIdentifier(certificate)]).toEqual([0x01, 0xab]);
+    expect(subjectKeyIdentifier(bare)).toBeUndefined();
+    const java = '1.2.840.113549.1.9.1=#1603614062,O=Example\\, Inc.,ST=Skane,C=SE';
+    const dotnet = 'E=a@b, O="Example, Inc.", S=Skane, C=SE';
+    for (const [name, serialNumber, expected] of [
+      [java, '90071992547409931', true],
+      [dotnet, '\n 090071992547409931\n', true],
+      [issuer.subject, '90071992547409931', true],
+      [java, '90071992547409930', false],
+      ['O=Example\\, Inc.,C=SE', '90071992547409931', false],
+      [`CN=${' '.repeat(100_000)}\\`, '90071992547409931', false],
+    ]) {
+      expect(hasIssuerSerial(certificate, name, serialNumber)).toBe(expected);
+    }
   });
 
   test('limits the certificates in KeyInfo', async () => {

@@ -5,7 +5,7 @@ import { Asn1 } from '../asn1';
 import { Tag } from '../formats/shape';
 import { type Name, readName } from './names';
 import { Extension } from './oids';
-import { Extensions, readSigned, type Signed, tagged } from './signed';
+import { Extensions, readFlags, readSigned, type Signed, tagged } from './signed';
 
 export interface X509 extends Signed {
   readonly version: number;
@@ -48,8 +48,7 @@ export function readX509(der: Uint8Array): X509 {
 
 /** A set of {@link Usage} bits. Undefined if the certificate does not restrict its key. */
 export function keyUsageOf({ extensions }: X509): number | undefined {
-  const bits = extensions.get(Extension.KeyUsage)?.expect(Tag.BitString).content;
-  return bits && (bits[1] ?? 0);
+  return readFlags(extensions.get(Extension.KeyUsage));
 }
 
 /** Whether a critical KeyUsage lacks digitalSignature. */

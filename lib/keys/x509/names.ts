@@ -68,8 +68,12 @@ function readAttribute(attribute: Asn1): Attribute {
   return attributeOf(type.oid(), element);
 }
 
+export function readRdn(rdn: Asn1, tag: number = Tag.Set): Attribute[] {
+  return rdn.items(1, tag).map(readAttribute);
+}
+
 export function readName(name: Asn1): Name {
-  return name.items().map((rdn) => rdn.items(1, Tag.Set).map(readAttribute));
+  return name.items().map((rdn) => readRdn(rdn));
 }
 
 /** RFC 5280 §7.1, as OpenSSL applies it: the string type, ASCII case and runs of white space do not matter. */
@@ -81,6 +85,19 @@ function comparable({ oid, value, isText }: Attribute): string {
 /** Equal for equal names. The key of a name starts with the key of every name above it. */
 export function nameKey(name: Name): string {
   return name.map((rdn) => `${rdn.map(comparable).sort().join('+')}\n`).join('');
+}
+
+/** RFC 4518 §2.2 and §2.3: without the differences of Unicode case, compatibility forms and invisible characters. */
+export function foldedName(name: Name): Name {
+  const fold = (value: string): string =>
+    value
+      .replace(/[\t-\r\x85\p{Z}]/gu, ' ')
+      .replace(/[\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}\u1806\ufffc]/gu, '')
+      .normalize('NFKC')
+      .toLowerCase()
+      .toUpperCase()
+      .normalize('NFKC');
+  return name.map((rdn) => rdn.map((attribute) => ({ ...attribute, value: fold(attribute.value) })));
 }
 
 function escapeValue(value: string): string {

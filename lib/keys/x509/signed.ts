@@ -4,6 +4,7 @@ import { latin1Text, toHex } from '../../runtime/bytes';
 import { Asn1 } from '../asn1';
 import { Tag } from '../formats/shape';
 import { type Name, nameKey, readName } from './names';
+import { Extension } from './oids';
 
 /** RFC 5280 §4.1.1 and §5.1.1. */
 export interface Signed {
@@ -17,6 +18,7 @@ export interface Signed {
 
 /** RFC 5280 §4.2.1.6: the numbers of the kinds of GeneralName. */
 export const enum NameForm {
+  Other = 0,
   Email = 1,
   Dns = 2,
   Directory = 4,
@@ -28,6 +30,8 @@ export interface GeneralName {
   readonly form: NameForm;
   /** The text, the key of a directory name, or else hexadecimal. */
   readonly value: string;
+  /** Present for a directory name. */
+  readonly name?: Name;
 }
 
 export function readSigned(outer: Asn1, innerAlgorithm: Asn1): Signed {
@@ -69,9 +73,10 @@ export class Extensions {
 export const tagged = (fields: readonly Asn1[], tag: number): Asn1 | undefined =>
   fields.find((field) => field.tag === tag);
 
-export const directoryName = (name: Name): GeneralName => ({ form: NameForm.Directory, value: nameKey(name) });
+export const directoryName = (name: Name): GeneralName => ({ form: NameForm.Directory, value: nameKey(name), name });
 
 export function readGeneralName(element: Asn1): GeneralName {
+  if ((element.tag & 0xc0) !== Tag.Implicit) throw new Error('a general name has no context tag');
   const form: NameForm = element.tag & 0x1f;
   if (form === NameForm.Directory) return directoryName(readName(element.explicit(form)));
   const isText = form === NameForm.Email || form === NameForm.Dns || form === NameForm.Uri;
@@ -79,8 +84,17 @@ export function readGeneralName(element: Asn1): GeneralName {
   return { form, value: isText ? latin1Text(content) : toHex(content) };
 }
 
-/** The full names in the `[0]` of a DistributionPoint or an IssuingDistributionPoint. Undefined if it has no `[0]`. */
-export function distributionPointNames(fields: readonly Asn1[]): GeneralName[] | undefined {
-  const point = tagged(fields, Tag.Explicit)?.explicit(0);
-  return point && (point.tag === Tag.Explicit ? point.items(1, point.tag).map(readGeneralName) : []);
+/** RFC 5280 §4.2.1.1: the key identifier of the issuer, in hexadecimal. */
+export function authorityKeyId(extensions: Extensions): string | undefined {
+  const id = tagged(extensions.get(Extension.AuthorityKeyIdentifier)?.items() ?? [], Tag.Implicit);
+  return id && toHex(id.content);
+}
+
+/** A bit string of named flags as a number, whose low byte is the first byte and whose high byte is the second. */
+export function readFlags(element: Asn1 | undefined, tag: number = Tag.BitString): number | undefined {
+  if (!element) return undefined;
+  const { content } = element.expect(tag);
+  const byte = (index: number): number =>
+    (content[index] ?? 0) & (index === content.length - 1 ? 0xff << content[0] : 0xff);
+  return byte(1) | (byte(2) << 8);
 }
