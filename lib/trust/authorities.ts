@@ -94,6 +94,11 @@ export class Authorities {
     );
   }
 
+  /** All that the caller gave, trusted or not. */
+  get certificates(): Certificate[] {
+    return [...this.intermediates, ...this.trusted.map(({ certificate }) => certificate)];
+  }
+
   /**
    * A valid path from one of `signers`, whose keys made the signature, to a trusted certificate.
    *

@@ -69,8 +69,8 @@ export interface SignatureInput {
   readonly name: () => string;
   /** Completes "It was made with another key, or …". */
   readonly change: string;
-  /** The certificates that came with it, for a CA to vouch for. */
-  readonly certificates?: () => Promise<readonly Certificate[]>;
+  /** The certificates that came with it, and those of `known` that it names, for a CA to vouch for. */
+  readonly certificates?: (known: readonly Certificate[]) => Promise<readonly Certificate[]>;
 }
 
 async function verifiesUnder(
@@ -133,6 +133,11 @@ export class TrustedKeys {
     throw new XmlSealError('ERR_KEY_REQUIRED', words`No key was given to verify with. ${advice}`);
   }
 
+  /** Every certificate that the caller gave, for a document that only names one. */
+  get certificates(): Certificate[] {
+    return [...this.keys.flatMap(({ certificate }) => certificate ?? []), ...(this.authorities?.certificates ?? [])];
+  }
+
   /** The trusted key under which a signature verifies. */
   async findSigner(input: SignatureInput): Promise<TrustedKey> {
     let outOfDate;
@@ -154,7 +159,7 @@ export class TrustedKeys {
     authorities: Authorities,
     outOfDate?: XmlSealError,
   ): Promise<TrustedKey> {
-    const offered = (await input.certificates?.()) ?? [];
+    const offered = (await input.certificates?.(authorities.certificates)) ?? [];
     const candidates = [...offered, ...authorities.intermediates];
     const signers = [];
     for (const certificate of candidates) {
