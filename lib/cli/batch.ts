@@ -13,7 +13,7 @@ export interface Outcome {
 
 export interface Batch {
   /** What a file is if the job succeeds. It is also the name of that field in the JSON. */
-  readonly done: 'valid' | 'signed' | 'unsigned';
+  readonly done: 'valid' | 'signed' | 'unsigned' | 'encrypted' | 'decrypted';
   readonly json: boolean | undefined;
   /** Whether standard output carries a document, and so no report. */
   readonly printsDocument: boolean;

@@ -45,16 +45,26 @@ const DSIG11_PREFIX = { 'xmlns:dsig11': DSIG11 };
 
 export async function writeKeyInfo(ds: Markup, signer: Signer, options: KeyInfoOptions | false = {}): Promise<string> {
   if (options === false) return '';
-  const { keyName, keyValue, xml } = options;
-  const content =
-    (keyName === undefined ? '' : ds.element('KeyName', {}, escapeXml(String(keyName)))) +
-    (keyValue ? await writeKeyValue(ds, signer.publicKey, keyValue === 'der') : '') +
-    (await writeX509Data(ds, signer.certificates, options)) +
-    (xml === undefined ? '' : checkedFragment(xml, 'keyInfo.xml'));
+  const content = await writeKeyInfoContent(ds, signer, options);
   if (content !== '') return ds.element('KeyInfo', { Id: checkedId(options.id) }, content);
   if (options.id !== undefined)
     throw invalidArgument('keyInfo has an id but nothing to hold. Give the signer a certificate.');
   return '';
+}
+
+/** What stands within KeyInfo, or within an element of its type such as RecipientKeyInfo. */
+export async function writeKeyInfoContent(
+  ds: Markup,
+  signer: Pick<Signer, 'publicKey' | 'certificates'>,
+  options: KeyInfoOptions,
+): Promise<string> {
+  const { keyName, keyValue, xml } = options;
+  return (
+    (keyName === undefined ? '' : ds.element('KeyName', {}, escapeXml(String(keyName)))) +
+    (keyValue ? await writeKeyValue(ds, signer.publicKey, keyValue === 'der') : '') +
+    (await writeX509Data(ds, signer.certificates, options)) +
+    (xml === undefined ? '' : checkedFragment(xml, 'keyInfo.xml'))
+  );
 }
 
 async function writeX509Data(ds: Markup, chain: readonly Certificate[], options: KeyInfoOptions): Promise<string> {
@@ -95,7 +105,8 @@ export async function writeIssuerSerial(ds: Markup, certificate: Certificate): P
 async function writeKeyValue(ds: Markup, key: Key, asDer: boolean): Promise<string> {
   const { type, spki } = key;
   if (!spki) throw invalidArgument('keyInfo.keyValue needs a public key, and this signer has none.');
-  if (asDer || KEY_TYPES[type].raw) return element('dsig11:DEREncodedKeyValue', DSIG11_PREFIX, toBase64(spki));
+  if (asDer || KEY_TYPES[type].raw || KEY_TYPES[type].family === 'xdh')
+    return element('dsig11:DEREncodedKeyValue', DSIG11_PREFIX, toBase64(spki));
   // .NET refuses the whole signature if the KeyValue of a DSA key has a prefix.
   const own = type === 'dsa' && ds.prefix !== '' ? new Markup('', DSIG) : ds;
   return own.element('KeyValue', own === ds ? {} : own.declaration, writeKeyValueContent(own, await keyValueOf(key)));

@@ -1,6 +1,6 @@
 // XMLDSig §4: the Signature element and its References.
 
-import { DSIG } from '../../algorithms/uris';
+import { DSIG, XMLENC } from '../../algorithms/uris';
 import { excerpt } from '../../errors';
 import { limitError, type Limits } from '../../limits';
 import type { Tree } from '../../xml/tree/tree';
@@ -103,6 +103,7 @@ export function nameSignature(tree: Tree, element: number): string {
 /** How messages name a reference, as the subject of a sentence. */
 export function nameReference(tree: Tree, { element, number, uri, signature }: ReferenceSyntax): string {
   const target = uri === undefined ? 'no URI' : uri === '' ? 'the whole document' : excerpt(uri);
+  if (tree.is(element, XMLENC, 'CipherReference')) return `The CipherReference (${target})`;
   const list = tree.parent(element);
   if (tree.is(list, DSIG, 'Manifest'))
     return `Reference ${number} (${target}) of the Manifest on line ${tree.line(list)}`;

@@ -17,6 +17,15 @@ export interface Edit {
   readonly text: string;
 }
 
+/** An edit whose text is valid UTF-8 already. Decrypted text stays out of strings and pooled buffers in this way. */
+export interface Utf8Edit extends Omit<Edit, 'text'> {
+  readonly text: Uint8Array;
+}
+
+type Edits = readonly (Edit | Utf8Edit)[];
+
+const asText = (text: string | Uint8Array): string => (typeof text === 'string' ? text : utf8Text(text));
+
 /** Where to put markup, relative to an element. */
 export type Place = 'first-child' | 'last-child' | 'before' | 'after';
 
@@ -69,11 +78,11 @@ export function encodeText(text: string, { charset, name }: Encoding): Uint8Arra
   throw invalidArgument(`The XML to insert has characters that ${name} lacks. Write them as character references.`);
 }
 
-function apply(bytes: Uint8Array, edits: readonly Edit[], encode: (text: string) => Uint8Array): Uint8Array[] {
+function apply(bytes: Uint8Array, edits: Edits, encode: (text: string) => Uint8Array): Uint8Array[] {
   const parts = [];
   let copied = 0;
   for (const { start, end, text } of edits) {
-    parts.push(bytes.subarray(copied, start), encode(text));
+    parts.push(bytes.subarray(copied, start), typeof text === 'string' ? encode(text) : text);
     copied = end;
   }
   return [...parts, bytes.subarray(copied)];
@@ -105,7 +114,7 @@ function legacyOffsets(utf8: Uint8Array, original: Uint8Array): (offset: number)
 }
 
 /** Applies edits to the string that `utf8` was made from. Only the way to each edit from the nearer side is decoded. */
-function spliceText(utf8: Uint8Array, original: string, edits: readonly Edit[]): string {
+function spliceText(utf8: Uint8Array, original: string, edits: Edits): string {
   let from = 0;
   let to = bomLength(original);
   const map = (offset: number): number => {
@@ -118,7 +127,7 @@ function spliceText(utf8: Uint8Array, original: string, edits: readonly Edit[]):
   let copied = 0;
   for (const { start, end, text } of edits) {
     // Half a surrogate pair becomes U+FFFD, as it does in the UTF-8 that is signed.
-    spliced += original.slice(copied, map(start)) + text.toWellFormed();
+    spliced += original.slice(copied, map(start)) + asText(text).toWellFormed();
     copied = map(end);
   }
   return spliced + original.slice(copied);
@@ -141,7 +150,7 @@ export class Draft {
   }
 
   /** @param edits - in document order, and not overlapping */
-  edit(edits: readonly Edit[]): Draft {
+  edit(edits: Edits): Draft {
     if (edits.length === 0) return this;
     const { source, options } = this;
     const tree = parseUtf8(apply(this.utf8, edits, utf8Bytes), options);
@@ -153,7 +162,7 @@ export class Draft {
   }
 
   /** The document after `edits`, as a string if it came as a string or DOM, and otherwise in its own encoding. */
-  write(edits: readonly Edit[]): string | Uint8Array {
+  write(edits: Edits): string | Uint8Array {
     const { source } = this;
     if (!source.encoding) return spliceText(this.utf8, source.text, edits);
     if (isLegacy(source.encoding)) return this.spliceLegacy(edits, source);
@@ -167,12 +176,9 @@ export class Draft {
     return this.tree.bytes.subarray(0, this.tree.sourceEnd);
   }
 
-  private spliceLegacy(
-    edits: readonly Edit[],
-    { bytes, encoding }: { bytes: Uint8Array; encoding: Encoding },
-  ): Uint8Array {
+  private spliceLegacy(edits: Edits, { bytes, encoding }: { bytes: Uint8Array; encoding: Encoding }): Uint8Array {
     const map = legacyOffsets(this.utf8, bytes);
-    const mapped = edits.map(({ start, end, text }) => ({ start: map(start), end: map(end), text }));
+    const mapped = edits.map(({ start, end, text }) => ({ start: map(start), end: map(end), text: asText(text) }));
     return concatBytes(apply(bytes, mapped, (text) => encodeText(text, encoding)));
   }
 }
