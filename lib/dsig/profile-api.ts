@@ -13,6 +13,7 @@ import { readReferences, readSignature, readSignatureValue, type SignatureSyntax
 
 export { type Context, type DocumentOptions, openDocument } from './context';
 export { ENVELOPED } from './references/transforms/table';
+export { editUnbroken } from './sign/edit';
 export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
 export type { ReferenceOptions, SignOptions } from './sign/options';
 export { openInTurns } from './open';
@@ -21,6 +22,7 @@ export { signPrepared } from './sign/sign';
 export { type PreparedSignature, prepareForKey } from './sign/two-step';
 export { nameSignature } from './syntax/signature';
 export { MIN_SIGNERS_MISPLACED } from './verify/options';
+export { type SignedParts, verifyParts } from './verify/parts';
 export { type SignedContent, signedContent, type VerifiedSignature } from './verify/result';
 export { verifyDocument } from './verify/verify';
 

@@ -45,7 +45,17 @@ function describeCovered(references: readonly Covering[]): string {
   return names.slice(0, 5).join(', ') + (names.length > 5 ? ` and ${names.length - 5} more` : '');
 }
 
-/** The reference that covers what a selector names. One of that element alone comes before one of an ancestor. */
+/** The reference that covers an element whole. One of that element alone comes before one of an ancestor. */
+export function referenceCoveringElement<Reference extends Covering>(
+  { tree }: Context,
+  references: readonly Reference[],
+  element: number,
+): Reference | undefined {
+  const covering = references.filter(({ covers }) => covers(element));
+  return covering.find(({ covers }) => element === tree.root || !covers(tree.parent(element))) ?? covering[0];
+}
+
+/** The reference that covers what a selector names. */
 async function referenceCovering<Reference extends Covering>(
   context: Context,
   references: readonly Reference[],
@@ -61,9 +71,7 @@ async function referenceCovering<Reference extends Covering>(
     );
   }
   const [element] = elements;
-  const covering = references.filter(({ covers }) => covers(element));
-  const reference =
-    covering.find(({ covers }) => element === tree.root || !covers(tree.parent(element))) ?? covering[0];
+  const reference = referenceCoveringElement(context, references, element);
   if (reference) return reference;
   const where = `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`;
   const covered = describeCovered(references);

@@ -1,0 +1,23 @@
+import type { Draft, Edit } from '../../xml/edit/splice';
+import { type Context, createContext, type DocumentOptions, parsingOptions, reopen } from '../context';
+import { withoutBreaking } from './existing';
+import type { SignOptions } from './options';
+
+/**
+ * For a profile that changes a document before it signs it. An existing signature that the change would break is
+ * treated as one that the new Signature would break.
+ *
+ * @param editsOf - gives the edits in document order. It is asked again whenever `replace` has removed a signature.
+ */
+export async function editUnbroken(
+  draft: Draft,
+  options: DocumentOptions & Pick<SignOptions, 'replace'>,
+  editsOf: (context: Context) => readonly Edit[],
+): Promise<Draft> {
+  const original = createContext(draft.tree, options, parsingOptions(options));
+  const { result } = await withoutBreaking(draft, original, options, async (remaining, context) => {
+    const edited = remaining.edit(editsOf(context));
+    return { draft: edited, context: reopen(context, edited), others: edited.tree.signatureElements };
+  });
+  return result.draft;
+}
