@@ -3,18 +3,19 @@ import { DIGESTS } from '../../lib/algorithms/digests';
 import { isPostQuantum } from '../../lib/algorithms/key-types';
 import { SIGNATURE_ALGORITHMS } from '../../lib/algorithms/signatures';
 import { describeWith } from '../support/needs';
+import { refusal } from '../support/run';
 import { DIRECTIONS, gapAt, PEERS } from './gaps.cjs';
 import { NEEDS } from './needs';
 import { ours } from './ours.cjs';
 import { Refusal, usePeer } from './peers/index.cjs';
 import { complete } from './recipe.cjs';
 import { ROWS, signSample, tampered } from './rows.cjs';
-import { publishedTable, renderTable } from './table.cjs';
+import { publishedTable, renderTable, TABLES } from './table.cjs';
 
 const isVerdict = (error) => error instanceof Refusal || error instanceof xmlseal.XmlSealError;
 
 /** Why each sample of a row failed to go from `signer` to `verifier`. One that passes must fail once it is changed. */
-async function failures(row, peerName, signer, verifier) {
+async function failures(row, peerName, signer, verifier, gap) {
   const reasons = [];
   for (const sample of row.samples) {
     const check = ({ signed, recipe }) =>
@@ -24,10 +25,13 @@ async function failures(row, peerName, signer, verifier) {
       await check((result = await signSample(signer, sample)));
     } catch (error) {
       if (!isVerdict(error)) throw error;
+      if (gap && !(error instanceof Refusal)) expect(error.code).toMatch(gap.code ?? /^no refusal by xmlseal$/);
       reasons.push(`${error.message}\n${JSON.stringify(sample)}`);
       continue;
     }
-    expect(await check(tampered(result)).then(() => 'accepted', isVerdict)).toBe(true);
+    const error = await refusal(check(tampered(result)));
+    if (verifier.isOurs) expect(error.code).toBe('ERR_DIGEST_MISMATCH');
+    else expect(error).toBeInstanceOf(Refusal);
   }
   return reasons;
 }
@@ -39,8 +43,8 @@ for (const [name, title] of Object.entries(PEERS)) {
       for (const direction of DIRECTIONS) {
         const gap = gapAt(name, row, direction);
         const run = (options) => {
-          const us = ours(xmlseal, options);
-          return direction === 'signs' ? failures(row, name, peer, us) : failures(row, name, us, peer);
+          const us = { ...ours(xmlseal, options), isOurs: true };
+          return direction === 'signs' ? failures(row, name, peer, us, gap) : failures(row, name, us, peer, gap);
         };
         const subject = `${row.group}, ${row.name}: it ${direction} for us`;
         if (!gap) test(subject, async () => expect(await run()).toEqual([]));
@@ -65,6 +69,6 @@ test('the matrix has a row for every algorithm and digest', () => {
   expect(named.map(({ name }) => name)).toEqual(['ed25519ctx']);
 });
 
-test('the table in docs/interop.md is that of the matrix (node test/interop/table.cjs writes it)', () => {
-  expect(publishedTable()).toBe(renderTable());
+test.each(TABLES)('the $marker in docs/interop.md is up to date (node test/interop/table.cjs writes it)', (table) => {
+  expect(publishedTable(table)).toBe(renderTable(table));
 });

@@ -1,13 +1,16 @@
-// The matrix as a table. `node test/interop/table.cjs` writes it into docs/interop.md.
+// The matrices as tables. `node test/interop/table.cjs` writes them into docs/interop.md.
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { DIRECTIONS, gapAt, PEERS } = require('./gaps.cjs');
-const { ROWS } = require('./rows.cjs');
+const { gapIn, ...signatures } = require('./gaps.cjs');
 
 const PAGE = join(__dirname, '../../docs/interop.md');
-const SECTION = /(?<=<!-- matrix -->\n).*(?=\n<!-- end of matrix -->)/s;
+const TABLES = [
+  { marker: 'matrix', ...signatures, ROWS: require('./rows.cjs').ROWS },
+  { marker: 'encryption matrix', ...require('./encryption-rows.cjs') },
+];
+const sectionOf = ({ marker }) => new RegExp(`(?<=<!-- ${marker} -->\n).*(?=\n<!-- end of ${marker} -->)`, 's');
 
-function renderTable() {
+function renderTable({ DIRECTIONS, GAPS, PEERS, ROWS }) {
   const reasons = [];
   const mark = (gap) => {
     if (!gap) return 'yes';
@@ -15,8 +18,8 @@ function renderTable() {
     return `${gap.remedy ? '`--dotnet`' : 'no'} (${reasons.indexOf(gap.reason) + 1})`;
   };
   const cell = (peer, row) => {
-    const [signs, verifies] = DIRECTIONS.map((direction) => mark(gapAt(peer, row, direction)));
-    return signs === verifies ? signs : `signs: ${signs}<br>verifies: ${verifies}`;
+    const marks = DIRECTIONS.map((direction) => mark(gapIn(GAPS[peer], row, direction)));
+    return marks[0] === marks[1] ? marks[0] : marks.map((text, index) => `${DIRECTIONS[index]}: ${text}`).join('<br>');
   };
   // The rows of a group whose cells are alike share a line.
   const lines = new Map();
@@ -32,8 +35,14 @@ function renderTable() {
   return [...table, '', ...reasons.map((reason, index) => `${index + 1}. ${reason}`)].join('\n');
 }
 
-const publishedTable = () => SECTION.exec(readFileSync(PAGE, 'utf8'))[0];
+const publishedTable = (table) => sectionOf(table).exec(readFileSync(PAGE, 'utf8'))[0];
 
-if (require.main === module) writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(SECTION, renderTable));
+if (require.main === module) {
+  for (const table of TABLES)
+    writeFileSync(
+      PAGE,
+      readFileSync(PAGE, 'utf8').replace(sectionOf(table), () => renderTable(table)),
+    );
+}
 
-module.exports = { publishedTable, renderTable };
+module.exports = { publishedTable, renderTable, TABLES };

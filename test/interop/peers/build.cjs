@@ -53,4 +53,20 @@ async function buildJava() {
   return ['java', '-XX:TieredStopAtLevel=1', '-cp', await build('java', sources, 'javac', args), 'Peer'];
 }
 
-module.exports = { buildDotnet, buildJava };
+async function buildSantuario() {
+  const request = sourcesOf('java', 'java', 'java').find(([file]) => file === 'Request.java');
+  const sources = [request, ['Peer.java', fs.readFileSync(join(__dirname, 'santuario/Peer.java'), 'utf8')]];
+  const jars = ['xmlsec', 'slf4j-api', 'slf4j-nop', 'commons-codec']
+    .map((name) => `/usr/share/java/${name}.jar`)
+    .join(':');
+  const args = ['-encoding', 'UTF-8', '-cp', jars, '-d', 'out', ...sources.map(([file]) => file)];
+  return [
+    'java',
+    '-XX:TieredStopAtLevel=1',
+    '-cp',
+    `${await build('santuario', sources, 'javac', args)}:${jars}`,
+    'Peer',
+  ];
+}
+
+module.exports = { buildDotnet, buildJava, buildSantuario };

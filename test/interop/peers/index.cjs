@@ -6,9 +6,10 @@
 //   await peer.close();
 //
 // `verify` also takes `signature` (an index), `data` (the content of external references) and `useKeyInfo`. `check` is
-// the same, but rejects with the peer's own reason.
+// the same, but rejects with the peer's own reason. `request` sends fields as they are, which is how ../encryption.test.js
+// asks for XML Encryption.
 const { complete } = require('../recipe.cjs');
-const { buildDotnet, buildJava } = require('./build.cjs');
+const { buildDotnet, buildJava, buildSantuario } = require('./build.cjs');
 const { startProcess } = require('./process.cjs');
 const { Refusal } = require('./refusal.cjs');
 const { uriOf } = require('./uris.cjs');
@@ -16,6 +17,8 @@ const { uriOf } = require('./uris.cjs');
 const STARTERS = {
   dotnet: async () => startProcess(await buildDotnet()),
   java: async () => startProcess(await buildJava()),
+  santuario: async () => startProcess(await buildSantuario()),
+  'xml-encryption': () => require('./xml-encryption.cjs').start(),
   xmlsec1: () => require('./xmlsec1.cjs').start(),
   'xml-crypto': () => require('./xml-crypto.cjs').start(),
 };
@@ -39,6 +42,7 @@ async function startPeer(name) {
   const refused = (error) => (error instanceof Refusal ? false : Promise.reject(error));
   return {
     call,
+    request: async (op, fields) => peer.call(op, fields),
     check,
     sign: (xml, recipe) => call('sign', xml, recipe),
     verify: (xml, recipe) => check(xml, recipe).then(() => true, refused),

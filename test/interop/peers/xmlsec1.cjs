@@ -6,6 +6,7 @@ const { join } = require('node:path');
 const { decode } = require('../encodings.cjs');
 const { Refusal } = require('./refusal.cjs');
 const { DSIG, DSIG11, uriOf } = require('./uris.cjs');
+const { encryptionArguments } = require('./xmlsec1-encryption.cjs');
 
 const KEY_INFO = {
   certificate: '<ds:X509Data><ds:X509Certificate/></ds:X509Data>',
@@ -83,7 +84,14 @@ function start() {
     return ['--privkey-pem:test key', files.join(',')];
   }
 
+  function run(args) {
+    const { error, status, stdout, stderr } = spawnSync('xmlsec1', args, { cwd: folder, env });
+    if (status !== 0) throw error ?? new Refusal(String(stderr));
+    return stdout;
+  }
+
   function call(op, request) {
+    if (op === 'encrypt' || op === 'decrypt') return run(encryptionArguments(op, request, file));
     const { text, encode } = decode(request.xml);
     const xml = op === 'sign' ? documentTemplate(text, request) : text;
     const data = op === 'sign' && request.form === 'detached' ? request.xml : request.data;
@@ -97,8 +105,7 @@ function start() {
       ...['--node-xpath', `(//*[local-name()='Signature'])[${request.signature + 1}]`],
       file('input.xml', encode(xml)),
     ];
-    const { error, status, stdout, stderr } = spawnSync('xmlsec1', args, { cwd: folder, env });
-    if (status !== 0) throw error ?? new Refusal(String(stderr));
+    const stdout = run(args);
     if (/<(DEREncodedKeyValue|X509Digest) [^>]*\/>/.test(stdout) && op === 'sign')
       throw new Refusal('It left KeyInfo unfilled.');
     return stdout;

@@ -14,6 +14,10 @@ for (string? line; (line = Console.ReadLine()) != null;)
             "documented-sign" => Documented.Sign(request),
             "documented-verify" => Documented.Verify(request),
             "app-setting" => Documented.AppSetting(request),
+            "encrypt" => Encrypting.Encrypt(request),
+            "decrypt" => Encrypting.Decrypt(request),
+            "protect-section" => Encrypting.ProtectSection(request),
+            "export-key" => Encrypting.ExportKey(request),
             var op => throw new ArgumentException($"There is no operation {op}."),
         };
         Console.WriteLine($"ok {Convert.ToBase64String(answer)}");
