@@ -19,6 +19,8 @@ static class Documented
     {
         var file = new ExeConfigurationFileMap { ExeConfigFilename = request["path"] };
         var configuration = ConfigurationManager.OpenMappedExeConfiguration(file, ConfigurationUserLevel.None);
+        // This loads the type that the file declares for the section, if it declares one.
+        configuration.GetSection("Signature");
         return Encoding.UTF8.GetBytes(configuration.AppSettings.Settings[request["name"]].Value);
     }
 }

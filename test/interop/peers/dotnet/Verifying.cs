@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Security.Cryptography.Xml;
+using System.Text;
 using System.Xml;
 
 static class Verifying
@@ -14,5 +16,12 @@ static class Verifying
             : request["keyType"] == "hmac" ? signed.CheckSignature(request.Hmac(signed.SignatureMethod!))
             : signed.CheckSignature(request.Key("publicKey"));
         return isValid ? [] : throw new CryptographicException("CheckSignature returned false.");
+    }
+
+    /// <summary>Parses an X509IssuerName, and gives each of its attributes on a line as OID=value.</summary>
+    public static byte[] ReadName(Request request)
+    {
+        var parts = new X500DistinguishedName(request["name"]!).EnumerateRelativeDistinguishedNames();
+        return Encoding.UTF8.GetBytes(string.Join('\n', parts.Select(part => $"{part.GetSingleElementType().Value}={part.GetSingleElementValue()}")));
     }
 }

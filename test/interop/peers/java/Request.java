@@ -79,7 +79,7 @@ final class Request {
   void configure(XMLCryptoContext context, String external) {
     context.setProperty("org.jcp.xml.dsig.secureValidation", false);
     context.setURIDereferencer((reference, within) ->
-        reference.getURI().isEmpty() || reference.getURI().startsWith("#")
+        reference.getURI() != null && (reference.getURI().isEmpty() || reference.getURI().startsWith("#"))
             ? FACTORY.getURIDereferencer().dereference(reference, within)
             : new OctetStreamData(new ByteArrayInputStream(bytes(external))));
   }
