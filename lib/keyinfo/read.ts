@@ -2,22 +2,13 @@
 
 import type { KeyUse } from '../algorithms/key-types';
 import { DSIG, DSIG11, WSSE } from '../algorithms/uris';
-import { unlessRefused } from '../errors';
-import { Cache } from '../keys/cache';
-import { elementCount } from '../keys/formats/shape';
 import type { Certificate, PublicKey } from '../keys/key';
-import { readCertificate, readPublicKey } from '../keys/native';
+import { readPublicKey } from '../keys/native';
 import { limitError, type Limits } from '../limits';
-import { fromBase64 } from '../runtime/base64';
 import type { Ids } from '../xml/tree/ids';
 import type { Tree } from '../xml/tree/tree';
-
-/** In characters of base64. A longer certificate or key is ignored. The longest SLH-DSA signature takes 65 KiB. */
-const MAX_LENGTH = 96 * 1024;
-/** So is a certificate of more ASN.1 elements, each of which is slow to parse. A usual one has under 200. */
-const MAX_ELEMENTS = 1000;
-/** Not the cache of the caller's keys, so that documents cannot push those out. */
-const CACHES = { sig: new Cache<Certificate>(256, 1024 * 1024), enc: new Cache<Certificate>(256, 1024 * 1024) };
+import { decodeCertificate, encodedCertificates, MAX_LENGTH } from './certificates';
+import { type CertificateName, hasName, readTokenReference } from './token-reference';
 
 /** The document that a KeyInfo stands in. */
 export interface KeyInfoDocument {
@@ -47,11 +38,14 @@ const RESOLVERS: readonly Resolver[] = [
 ];
 
 /** WS-Security puts the certificate in the SOAP header, and KeyInfo points to it. */
-function securityTokens({ tree, ids }: KeyInfoDocument, tokenReference: number): number[] {
-  const [reference] = tree.childrenNamed(tokenReference, WSSE, 'Reference');
-  const uri = reference === undefined ? undefined : tree.attribute(reference, 'URI');
-  const token = uri?.[0] === '#' ? unlessRefused(() => ids.find(uri.slice(1))) : undefined;
-  return token !== undefined && tree.is(token, WSSE, 'BinarySecurityToken') ? [token] : [];
+function securityTokens(document: KeyInfoDocument, tokenReference: number): number[] {
+  const { tree } = document;
+  const reference = readTokenReference(document, tokenReference);
+  if (reference?.form === 'token')
+    return tree.is(reference.element, WSSE, 'BinarySecurityToken') ? [reference.element] : [];
+  if (reference?.form !== 'certificate') return [];
+  const data = tree.parent(reference.element);
+  return data === tokenReference ? [reference.element] : tree.childrenNamed(data, DSIG, 'X509Certificate');
 }
 
 /** The elements that hold a certificate or a key, in the order in which KeyInfo names them. */
@@ -66,19 +60,6 @@ function resolve(
   });
 }
 
-async function certificateIn(tree: Tree, element: number, use: KeyUse = 'sig'): Promise<Certificate | undefined> {
-  const text = tree.text(element);
-  if (text.length > MAX_LENGTH) return undefined;
-  const known = CACHES[use].get(text);
-  const der = known ? undefined : fromBase64(text);
-  if (der && elementCount(der) > MAX_ELEMENTS) return undefined;
-  try {
-    return der ? CACHES[use].set(text, await readCertificate(der, use)) : known;
-  } catch {
-    return undefined;
-  }
-}
-
 async function keyIn(tree: Tree, element: number, use: KeyUse): Promise<PublicKey | undefined> {
   const { readKeyValue } = await import('../keys/formats/key-value');
   try {
@@ -89,19 +70,60 @@ async function keyIn(tree: Tree, element: number, use: KeyUse): Promise<PublicKe
   }
 }
 
-/** The certificates that can be read. */
+/** The certificates that can be read from some elements. It refuses more than the limit. */
+export async function certificatesIn(
+  { tree, parsing }: Omit<KeyInfoDocument, 'ids'>,
+  elements: readonly number[],
+): Promise<Certificate[]> {
+  const { maxCertificates } = parsing.limits;
+  const found = new Set<Certificate | undefined>();
+  let count = 0;
+  for (const element of elements) {
+    const texts = await encodedCertificates(tree, element);
+    if ((count += Math.max(1, texts.length)) > maxCertificates) {
+      throw limitError('The number of certificates in KeyInfo', 'maxCertificates', maxCertificates);
+    }
+    for (const text of texts) found.add(await decodeCertificate(text, 'sig'));
+  }
+  return [...found].filter((certificate) => certificate !== undefined);
+}
+
+/**
+ * The certificate that a SecurityTokenReference names: one of the caller's, or else one in the Security header that
+ * the reference stands in.
+ */
+export async function namedCertificate(
+  document: KeyInfoDocument,
+  tokenReference: number,
+  name: CertificateName,
+  known: readonly Certificate[],
+): Promise<Certificate | undefined> {
+  for (const certificate of known) if (await hasName(certificate, name)) return certificate;
+  const { tree } = document;
+  let header = tokenReference;
+  while (header !== tree.root && !tree.is(header, WSSE, 'Security')) header = tree.parent(header);
+  const inHeader = await certificatesIn(document, tree.childrenNamed(header, WSSE, 'BinarySecurityToken'));
+  for (const certificate of inHeader) if (await hasName(certificate, name)) return certificate;
+  return undefined;
+}
+
+/**
+ * The certificates that can be read, and the one that a SecurityTokenReference only names.
+ *
+ * @param known - the caller's certificates
+ */
 export async function embeddedCertificates(
   document: KeyInfoDocument,
   keyInfo: number | undefined,
+  known: readonly Certificate[] = [],
 ): Promise<Certificate[]> {
-  const { maxCertificates } = document.parsing.limits;
-  const holders = resolve(document, keyInfo).filter(({ yields }) => yields === 'certificate');
-  if (holders.length > maxCertificates) {
-    throw limitError('The number of certificates in KeyInfo', 'maxCertificates', maxCertificates);
-  }
-  const found = new Set<Certificate | undefined>();
-  for (const { element } of holders) found.add(await certificateIn(document.tree, element));
-  return [...found].filter((certificate) => certificate !== undefined);
+  const holders = resolve(document, keyInfo).flatMap(({ element, yields }) => (yields === 'key' ? [] : [element]));
+  const certificates = await certificatesIn(document, holders);
+  const [element] = keyInfo === undefined ? [] : document.tree.childrenNamed(keyInfo, WSSE, 'SecurityTokenReference');
+  const reference = element === undefined ? undefined : readTokenReference(document, element);
+  if (!reference || 'element' in reference) return certificates;
+  const named = await namedCertificate(document, element, reference, known);
+  return named ? [named, ...certificates] : certificates;
 }
 
 /** The certificates and key values that can be read, up to the limit. */
@@ -111,11 +133,14 @@ export async function embeddedKeys(
   use: KeyUse = 'sig',
 ): Promise<PublicKey[]> {
   const { tree, parsing } = document;
-  const keys = [];
-  for (const { element, yields } of resolve(document, keyInfo).slice(0, parsing.limits.maxCertificates)) {
-    const certificate = yields === 'certificate' ? await certificateIn(tree, element, use) : undefined;
-    if (certificate) keys.push({ key: certificate.publicKey, certificate });
-    else if (yields === 'key') keys.push(await keyIn(tree, element, use));
+  const { maxCertificates } = parsing.limits;
+  const keys: (PublicKey | undefined)[] = [];
+  for (const { element, yields } of resolve(document, keyInfo).slice(0, maxCertificates)) {
+    if (yields === 'key') keys.push(await keyIn(tree, element, use));
+    for (const text of yields === 'key' ? [] : await encodedCertificates(tree, element)) {
+      const certificate = keys.length < maxCertificates ? await decodeCertificate(text, use) : undefined;
+      keys.push(certificate && { key: certificate.publicKey, certificate });
+    }
   }
   return keys.filter((key) => key !== undefined);
 }

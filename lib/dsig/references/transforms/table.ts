@@ -10,6 +10,8 @@ import { XPOINTER, xpointer } from './xpointer';
 
 export const ENVELOPED = `${DSIG}enveloped-signature`;
 export const BASE64 = `${DSIG}base64`;
+export const STR_TRANSFORM =
+  'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-soap-message-security-1.0#STR-Transform';
 
 const TRANSFORMS: readonly (readonly [uri: string, transform: Transform, name: string])[] = [
   [ENVELOPED, envelopedSignature, 'enveloped-signature'],
@@ -19,6 +21,7 @@ const TRANSFORMS: readonly (readonly [uri: string, transform: Transform, name: s
   [FILTER2, xpathFilter2, 'xpath-filter2'],
   [XPOINTER, xpointer, 'xpointer'],
   [RELATIONSHIP, relationships, 'relationship'],
+  [STR_TRANSFORM, async (data, step) => (await import('./security-token')).securityToken(data, step), 'str-transform'],
 ];
 
 /** The short name of a built-in transform, or else the URI. */
