@@ -14,15 +14,18 @@ import { readReferences, readSignature, readSignatureValue, type SignatureSyntax
 export { type Context, type DocumentOptions, openDocument } from './context';
 export { ENVELOPED } from './references/transforms/table';
 export { editUnbroken } from './sign/edit';
-export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
+export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGN_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
 export type { ReferenceOptions, SignOptions } from './sign/options';
 export { openInTurns } from './open';
 export { prepare as prepareDocument, type Prepared } from './sign/prepare';
 export { signPrepared } from './sign/sign';
 export { type PreparedSignature, prepareForKey } from './sign/two-step';
+export { readCanonicalization } from './syntax/methods';
 export { nameSignature } from './syntax/signature';
-export { MIN_SIGNERS_MISPLACED } from './verify/options';
+export { chooseSignatures } from './verify/choose';
+export { MIN_SIGNERS_MISPLACED, VERIFY_OPTIONS, type VerifyOptions } from './verify/options';
 export { type SignedParts, verifyParts } from './verify/parts';
+export { elementNamedBy, type MatchedReference, type MatchedSignature } from './verify/profile-rules';
 export { type SignedContent, signedContent, type VerifiedSignature } from './verify/result';
 export { verifyDocument } from './verify/verify';
 

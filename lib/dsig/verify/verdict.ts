@@ -5,6 +5,7 @@ import type { Context } from '../context';
 import { chooseSignatures } from './choose';
 import { enforceCoverage, mustCoverSelectors } from './coverage';
 import type { VerdictOptions } from './options';
+import type { ProfileRules } from './profile-rules';
 import { type CheckedReference, type CheckedSignature, checkReferences } from './references';
 import { authenticate } from './signed-info';
 import type { Supplier } from './supplier';
@@ -21,12 +22,14 @@ export interface Verdict {
  * signatures before the next begins, so no transform runs and no resolver is called before every SignedInfo is judged.
  *
  * @param elements - the Signatures to check, for a profile that chooses them itself
+ * @param rules - what a profile adds to the steps
  */
 export async function reachVerdict(
   context: Context,
   options: VerdictOptions,
   supplier: Supplier,
   elements?: readonly number[],
+  rules?: ProfileRules,
 ): Promise<Verdict> {
   const { minSigners } = options;
   if (minSigners !== undefined && !(Number.isInteger(minSigners) && minSigners >= 1)) {
@@ -35,18 +38,23 @@ export async function reachVerdict(
   mustCoverSelectors(options);
   const terms = await loadTerms(context, options, supplier);
   const failures = minSigners === undefined ? undefined : [];
+  const profile = rules && (await import('./profile-rules')).stepsUnder(rules, options);
 
   const chosen = elements ?? (await chooseSignatures(context, options.signature));
-  const authenticated = await survivors(chosen, failures, (element) => authenticate(terms, element));
+  const authenticated = await survivors(chosen, failures, (element) =>
+    (profile?.authenticate ?? authenticate)(terms, element),
+  );
   await supplier.prepare?.(authenticated.map(({ syntax }) => syntax));
   const signatures = await survivors(authenticated, failures, (signature) =>
     checkReferences(terms, signature, Boolean(options.verifyManifests)),
   );
-  if (minSigners === undefined) return { content: await enforceCoverage(context, signatures, options), signatures };
+  const contentOf = async (some: readonly CheckedSignature[]): Promise<CheckedReference> =>
+    enforceCoverage(context, profile ? await profile.check(context, some) : some, options);
+  if (minSigners === undefined) return { content: await contentOf(signatures), signatures };
 
   const votes = await survivors(signatures, failures, async (signature) => ({
     signature,
-    content: await enforceCoverage(context, [signature], options),
+    content: await contentOf([signature]),
   }));
   const { countSigners } = await import('./signers');
   const agreed = await countSigners(votes, minSigners, failures ?? []);

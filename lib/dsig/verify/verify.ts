@@ -3,6 +3,7 @@ import type { XmlInput } from '../../xml/parser/parse';
 import type { Context } from '../context';
 import { openInTurns } from '../open';
 import { type VerdictOptions, VERIFY_OPTIONS, type VerifyOptions } from './options';
+import type { ProfileRules } from './profile-rules';
 import { referenceDetails, resultOf, signedContent, type Verified } from './result';
 import { IN_MEMORY } from './supplier';
 import { reachVerdict, type Verdict } from './verdict';
@@ -27,8 +28,9 @@ export async function verifyDocument(
   context: Context,
   options: VerdictOptions,
   elements?: readonly number[],
+  rules?: ProfileRules,
 ): Promise<Verified> {
-  const verdict = await verdictInMemory(context, options, elements);
+  const verdict = await verdictInMemory(context, options, elements, rules);
   return resultOf(verdict, (reference) => {
     const details = referenceDetails(reference, context);
     return signedContent(details, reference.digested.bytes as Uint8Array, context.parsing);
@@ -39,7 +41,8 @@ export async function verdictInMemory(
   context: Context,
   options: VerdictOptions,
   elements?: readonly number[],
+  rules?: ProfileRules,
 ): Promise<Verdict> {
   const supplier = options.compatibility === 'dotnet' ? (await import('../dotnet/supplier')).LIKE_DOTNET : IN_MEMORY;
-  return reachVerdict(context, options, supplier, elements);
+  return reachVerdict(context, options, supplier, elements, rules);
 }
