@@ -7,6 +7,7 @@ import { excerpt, option, type Wording, words } from '../../../errors';
 import { utf8Text } from '../../../runtime/platform';
 import { trimSpace } from '../../../xml/chars';
 import { escapeXml } from '../../../xml/escape';
+import type { Ids } from '../../../xml/tree/ids';
 import { Kind } from '../../../xml/tree/table';
 import type { Tree } from '../../../xml/tree/tree';
 import { FILTER2 } from '../../references/transforms/xpath';
@@ -54,6 +55,9 @@ const ATTRIBUTES = 'Id Type URI Algorithm PrefixList Filter MimeType Encoding Ta
 /** A sample repeats these for each certificate of its own chain. */
 const PER_CERTIFICATE = ['X509Certificate', 'X509IssuerSerial', 'X509SubjectName', 'X509SKI', 'X509Digest', 'Cert'];
 
+/** Naming a line takes a pass over the sample. */
+const MOST_OBSTACLES = 10;
+
 /** Stands for the document in the copy of an enveloping Signature. XML cannot hold this character. */
 export const DOCUMENT = '\0';
 
@@ -69,6 +73,20 @@ export interface Changes {
   /** How many certificates stand for a chain in the sample. */
   readonly chainLength: number;
   readonly hasKeyName: boolean;
+  /** Those of the document that gets the copy. */
+  readonly ids: Ids;
+}
+
+/** An element's own namespace declarations. */
+export function declarationsOf(tree: Tree, element: number): number[] {
+  const rows = [];
+  for (
+    let row = tree.next(element);
+    row < tree.after(element) && tree.kind(row) === Kind.Declaration;
+    row = tree.next(row)
+  )
+    rows.push(row);
+  return rows;
 }
 
 export class Copier {
@@ -107,6 +125,7 @@ export class Copier {
   }
 
   private refuse(element: number, cause: Wording): void {
+    if (this.obstacles.length === MOST_OBSTACLES) return;
     this.obstacles.push(words`Its <${excerpt(this.tree.name(element))}> on line ${this.tree.line(element)} ${cause}.`);
   }
 
@@ -158,34 +177,34 @@ export class Copier {
   /** The declarations and attributes in the order in which they are written. It adds to `declared`. */
   private attributes(element: number, declared: Set<string>, isUnknown: boolean): string {
     const { tree, changes } = this;
-    const rows = [];
-    for (let row = tree.next(element), end = tree.contentStart(element); row < end; row = tree.next(row))
-      rows.push(row);
-    const isDeclaration = (row: number): boolean => tree.kind(row) === Kind.Declaration;
-    for (const row of rows.filter(isDeclaration)) declared.add(tree.binding(row).prefix.name);
+    const declarations = declarationsOf(tree, element);
+    for (const row of declarations) declared.add(tree.binding(row).prefix.name);
     // An element around the Signature is the document's, and its attributes are content.
-    const isBare = isUnknown || element < changes.signature;
+    const attributes = isUnknown || element < changes.signature ? [] : tree.attributes(element);
     const write = (row: number): string => {
-      let value = tree.value(row);
-      if (!isDeclaration(row)) {
-        if (isBare) return '';
-        const { name: prefix } = tree.binding(row).prefix;
-        if (
-          !ATTRIBUTES.includes(tree.localName(row)) ||
-          (tree.localName(row) === 'URI' && !changes.uris.has(element))
-        ) {
-          this.refuse(element, `has the attribute ${excerpt(tree.name(row))}, which may be particular to the sample`);
-          return '';
-        }
-        if (prefix !== '') this.use(prefix, declared);
-        if (tree.localName(row) === 'URI') this.usePrefixesIn((value = changes.uris.get(element) ?? ''), declared);
-      }
-      return ` ${tree.name(row)}="${escapeXml(value)}"`;
+      const value = declarations.includes(row) ? tree.value(row) : this.attributeValue(element, row, declared);
+      return value === undefined ? '' : ` ${tree.name(row)}="${escapeXml(value)}"`;
     };
-    return rows
+    return [...declarations, ...attributes]
       .sort((a, b) => tree.start(a) - tree.start(b))
       .map(write)
       .join('');
+  }
+
+  private attributeValue(element: number, attribute: number, declared: ReadonlySet<string>): string | undefined {
+    const { tree, changes } = this;
+    const name = tree.localName(attribute);
+    const value = name === 'URI' ? changes.uris.get(element) : tree.value(attribute);
+    if (value === undefined || !ATTRIBUTES.includes(name)) {
+      this.refuse(element, `has the attribute ${excerpt(tree.name(attribute))}, which may be particular to the sample`);
+      return undefined;
+    }
+    if (name === 'Id' && changes.ids.find(value) !== undefined)
+      this.refuse(element, `has the Id "${excerpt(value)}", which the document has too`);
+    const { prefix } = tree.binding(attribute);
+    if (prefix.name !== '') this.use(prefix.name, declared);
+    if (name === 'URI') this.usePrefixesIn(value, declared);
+    return value;
   }
 
   private content(element: number, keepsText: boolean, declared: ReadonlySet<string>, isUnknown: boolean): string {

@@ -1,7 +1,7 @@
 // From the signatures of a sample to the edits that put the same templates into a document.
 
 import { DSIG } from '../../../algorithms/uris';
-import { excerpt, option, type Wording, wordingOf, words, XmlSealError } from '../../../errors';
+import { excerpt, invalidArgument, option, type Wording, wordingOf, words, XmlSealError } from '../../../errors';
 import { Policy } from '../../../trust/algorithm-policy';
 import { trimSpace } from '../../../xml/chars';
 import { attributeInsertion, type Draft, type Edit, insertion } from '../../../xml/edit/splice';
@@ -20,13 +20,15 @@ import {
 } from '../../syntax/signature';
 import { chooseSignatures } from '../../verify/choose';
 import { acceptedDigest } from '../../verify/references';
-import { mayCover } from '../fill';
 import { aroundRoot, inPlaceOfRoot } from '../layout';
 import type { SignOptions } from '../options';
 import { allReferences } from '../template/blank';
 import { isXades } from '../template/signed-properties';
-import { Copier, DOCUMENT } from './copy';
+import { Copier, declarationsOf, DOCUMENT } from './copy';
 import { cannotFollow, Paths } from './paths';
+
+/** Each is looked up among the references, and a sample is untrusted. */
+const MOST_OBJECTS = 100;
 
 type Options = Omit<SignOptions, 'signer'>;
 
@@ -74,9 +76,10 @@ async function readSample(options: Options): Promise<Model[]> {
     const isOwn = (element: number): boolean =>
       enclosingSignature(tree, element) === undefined &&
       element === chosen.find((other) => tree.parent(other) === tree.parent(element));
-    if (!chosen.some(isOwn)) throw new XmlSealError('ERR_INVALID_ARGUMENT', 'That Signature stands within another.');
+    if (!chosen.some(isOwn)) throw invalidArgument('That Signature stands within another.');
     return chosen.filter(isOwn).map((element) => {
       const syntax = readSignature(tree, element, parsing.limits);
+      if (syntax.objects.length > MOST_OBJECTS) throw invalidArgument(`It has more than ${MOST_OBJECTS} Objects.`);
       readCanonicalization(tree, syntax.canonicalizationMethod);
       policy.checkAlgorithm(readSignatureMethod(tree, syntax.signatureMethod).algorithm, () => 'It');
       const references = allReferences(sample, syntax);
@@ -112,7 +115,9 @@ function derive(
   const { sample, syntax, references } = model;
   const { tree } = sample;
   const signature = syntax.element;
-  const isSigned = (element: number): boolean => references.some((one) => mayCover(sample, one, [element]));
+  const inner = references.flatMap((one) => targetOf(sample, one) ?? []).filter((one) => tree.contains(signature, one));
+  const isSigned = (element: number): boolean =>
+    inner.some((target) => tree.contains(target, element) || tree.contains(element, target));
   const content = signature === tree.root ? envelopedContent(tree, syntax.objects.filter(isSigned)) : undefined;
   const form = signature !== tree.root ? 'enveloped' : content === undefined ? 'detached' : 'enveloping';
   checkForm(model, form, options);
@@ -130,6 +135,7 @@ function derive(
     content,
     chainLength: Math.max(1, chainLength),
     hasKeyName,
+    ids: context.ids,
   });
   const markup = copier.copy(
     placement?.top ?? signature,
@@ -160,7 +166,7 @@ function envelopedContent(tree: Tree, objects: readonly number[]): number | unde
 
 function unsignedProperties(tree: Tree, object: number): number[] {
   const properties = tree.children(object).flatMap((child) => (isXades(tree, child) ? tree.children(child) : []));
-  return properties.filter((element) => tree.localName(element) === 'UnsignedProperties');
+  return properties.filter((element) => tree.localName(element) === 'UnsignedProperties').slice(0, 1);
 }
 
 /** A detached signature holds none of the input, so the sample alone must not bring that about. */
@@ -178,9 +184,7 @@ function checkForm({ references }: Model, form: SignOptions['form'], options: Op
 function envelop(draft: Draft, markup: string, hasDefault: boolean): Edit[] {
   const { tree } = draft;
   const [before, after] = aroundRoot(draft, ...(markup.split(DOCUMENT) as [string, string]));
-  let declaresDefault = false;
-  for (let row = tree.next(tree.root); row < tree.contentStart(tree.root); row = tree.next(row))
-    declaresDefault ||= tree.name(row) === 'xmlns';
+  const declaresDefault = declarationsOf(tree, tree.root).some((row) => tree.name(row) === 'xmlns');
   return hasDefault && !declaresDefault
     ? [before, attributeInsertion(tree, tree.root, ' xmlns=""'), after]
     : [before, after];

@@ -16,8 +16,14 @@ export interface Placement {
 export const cannotFollow = (cause: Wording): XmlSealError =>
   invalidArgument(words`The sample cannot be followed. ${cause}`);
 
+const expandedName = (tree: Tree, element: number): string =>
+  `{${tree.binding(element).uri}}${tree.localName(element)}`;
+
 /** A path is a list of names from the root, each with its position among the siblings of that name. */
 export class Paths {
+  /** The children of each parent that has been looked into, by name. */
+  private readonly children = new Map<string, Map<string, number[]>>();
+
   /** @param root - the sample's element that stands for the document's root, whatever the names of the two */
   constructor(
     private readonly sample: Tree,
@@ -26,14 +32,20 @@ export class Paths {
   ) {}
 
   /** The children of `parent` in `tree` that have the name of the sample's `element`. */
-  private namesakes(element: number, tree: Tree, parent: number): number[] {
-    const [{ uri }, localName] = [this.sample.binding(element), this.sample.localName(element)];
-    return tree
-      .children(parent)
-      .filter((child) => tree.binding(child).uri === uri && tree.localName(child) === localName);
+  private namesakes(element: number, tree: Tree, parent: number): readonly number[] {
+    const key = `${tree === this.sample} ${parent}`;
+    let byName = this.children.get(key);
+    if (!byName) {
+      this.children.set(key, (byName = new Map<string, number[]>()));
+      for (const child of tree.children(parent)) {
+        const name = expandedName(tree, child);
+        if (byName.get(name)?.push(child) === undefined) byName.set(name, [child]);
+      }
+    }
+    return byName.get(expandedName(this.sample, element)) ?? [];
   }
 
-  describe(element: number): string {
+  private describe(element: number): string {
     const { sample } = this;
     const name = `/${excerpt(sample.name(element), 40)}`;
     if (element === this.root) return name;

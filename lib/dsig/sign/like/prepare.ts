@@ -20,9 +20,8 @@ export async function prepareLike(draft: Draft, context: Context, options: SignO
       options.signer.certificates.length,
     );
     if (obstacles.length === 0) return { ...insertSignatures(remaining, before, edits), omitted };
-    const more = obstacles.length > 1 ? ` So it is with ${obstacles.length - 1} more of its parts.` : '';
-    const advice = '"xmlseal sign --print-template" gives a template in which to write that part yourself.';
-    throw cannotFollow(words`${obstacles[0]}${more} ${advice}`);
+    const advice = '"xmlseal sign --print-template" gives a template in which to write such parts yourself.';
+    throw cannotFollow(words`${obstacles[0]} ${advice}`);
   });
   const filling = { ...options, template: true, signature: undefined };
   return { ...(await prepareTemplate(result.draft, result.context, filling)), omitted: result.omitted };
