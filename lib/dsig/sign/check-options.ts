@@ -64,6 +64,8 @@ function checkSourceOfShape(options: Omit<SignOptions, 'signer'>): void {
     );
   }
   if (!template && like === undefined) return;
+  if (options.qualify)
+    throw invalidArgument('template and like are options of sign. A profile has a shape of its own.');
   const isGiven = (value: unknown): boolean => value !== undefined && value !== false;
   const shapesKeyInfo =
     keyInfo === false || Object.entries(keyInfo ?? {}).some(([name, value]) => name !== 'keyName' && isGiven(value));

@@ -31,7 +31,11 @@ export async function layOut(unnamed: Draft, first: Context, options: SignOption
   const base = unnamed.edit(named.edits);
   const before = reopen(first, base);
   const point = form === 'enveloped' ? await findInsertionPoint(before, options.placement) : undefined;
-  const plan = await planSignature(before, named.references, point, options);
+  const { references, objects = [] } = options.qualify?.(named.references) ?? {
+    references: named.references,
+    objects: options.objects,
+  };
+  const plan = await planSignature(before, references, point, { ...options, objects });
   const [start, end] = writeBlankSignature(plan);
   let edits;
   if (point) edits = [insertion(base.tree, point.element, point.place, start + end)];
@@ -42,7 +46,7 @@ export async function layOut(unnamed: Draft, first: Context, options: SignOption
   }
   const { draft, context, inserted, others } = insertSignatures(base, before, edits);
   const { tree, ids, parsing } = context;
-  const holders = [options, options.keyInfo || {}, ...(options.references ?? []), ...(options.objects ?? [])];
+  const holders = [options, options.keyInfo || {}, ...references, ...objects];
   // Looking an ID up refuses it if it is on two elements.
   for (const { id } of holders) if (id !== undefined) ids.find(id);
   const syntax = readSignature(tree, inserted[0], parsing.limits);

@@ -58,6 +58,7 @@ export const SIGN_OPTIONS: OptionTable<SignOptions> = {
   inclusiveNamespaces: 'guarded',
   digest: 'guarded',
   objects: 'guarded',
+  qualify: 'open',
   cosign: 'guarded',
   replace: 'open',
 };

@@ -95,6 +95,11 @@ export interface SignOptions extends DocumentOptions {
   /** By default the signer's certificates, if it has any. `false` leaves KeyInfo out. */
   readonly keyInfo?: KeyInfoOptions | false;
   readonly objects?: readonly ObjectOptions[];
+  /** @internal For a profile whose Objects describe the references: gives both, once each reference has its URI. */
+  readonly qualify?: (references: readonly (ReferenceOptions & { uri: string })[]) => {
+    readonly references: readonly (ReferenceOptions & { uri: string })[];
+    readonly objects: readonly ObjectOptions[];
+  };
   /** Leave every Signature out of what is signed, so that others who pass this too can add theirs. */
   readonly cosign?: boolean;
   /** Remove the existing signatures that this one would break, instead of refusing. */

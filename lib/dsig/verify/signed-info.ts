@@ -33,7 +33,8 @@ export function signatureInput(
     bytes,
     name: () => nameSignature(context.tree, syntax.element),
     change: 'its SignedInfo has changed since',
-    certificates: async () => (await import('../../keyinfo/read')).embeddedCertificates(context, syntax.keyInfo),
+    certificates: async (known) =>
+      (await import('../../keyinfo/read')).embeddedCertificates(context, syntax.keyInfo, known),
   };
 }
 
