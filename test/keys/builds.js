@@ -6,19 +6,20 @@ import { ROOT } from '../support/needs';
 
 const MODULES = ['index', 'keys/import', 'keys/native', 'keys/chain'];
 
+export const WEB_BUNDLE = buildSync({
+  stdin: { contents: MODULES.map((name) => `export * from './${name}';`).join(''), resolveDir: join(ROOT, 'lib') },
+  bundle: true,
+  write: false,
+  platform: 'browser',
+  format: 'cjs',
+  resolveExtensions: ['.web.ts', '.ts', '.js'],
+  external: ['node:*', 'iconv-lite'],
+  logLevel: 'error',
+}).outputFiles[0].text;
+
 function webBuild() {
-  const { outputFiles } = buildSync({
-    stdin: { contents: MODULES.map((name) => `export * from './${name}';`).join(''), resolveDir: join(ROOT, 'lib') },
-    bundle: true,
-    write: false,
-    platform: 'browser',
-    format: 'cjs',
-    resolveExtensions: ['.web.ts', '.ts', '.js'],
-    external: ['node:*', 'iconv-lite'],
-    logLevel: 'error',
-  });
   const module = { exports: {} };
-  new Function('module', 'require', outputFiles[0].text)(module, require);
+  new Function('module', 'require', WEB_BUNDLE)(module, require);
   return module.exports;
 }
 
