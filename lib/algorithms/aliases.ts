@@ -8,14 +8,16 @@ const NIST = '2.16.840.1.101.3.4.3';
 const OIW = '1.3.14.3.2';
 
 const ALIASES: Readonly<Record<string, string>> = {
-  'rsa-md2': `${PKCS1}.2`,
-  'rsa-md5': `${PKCS1}.4`,
-  'rsa-sha1': `${PKCS1}.5 ${OIW}.29`,
+  'rsa-md2': `${PKCS1}.2 md2/rsa`,
+  'rsa-md5': `${PKCS1}.4 md5/rsa`,
+  'rsa-sha1': `${PKCS1}.5 ${OIW}.29 sha/rsa sha-1/rsa sha1/rsa`,
   'rsassa-pss': `${PKCS1}.10 pss`,
   'rsa-sha256': `${PKCS1}.11`,
   'rsa-sha384': `${PKCS1}.12`,
   'rsa-sha512': `${PKCS1}.13`,
   'rsa-sha224': `${PKCS1}.14`,
+  'rsa-sha512-224': `${PKCS1}.15`,
+  'rsa-sha512-256': `${PKCS1}.16`,
   'rsa-sha3-224': `${NIST}.13`,
   'rsa-sha3-256': `${NIST}.14`,
   'rsa-sha3-384': `${NIST}.15`,

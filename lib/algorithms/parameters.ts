@@ -2,7 +2,7 @@
 
 import { asName, excerpt, invalidArgument, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
-import { type Digest, findDigest } from './digests';
+import { type Digest, DIGESTS, findDigest } from './digests';
 import { isEdDsa, requireAlgorithm, type SignatureAlgorithm, signsMessage, withPssParameters } from './signatures';
 
 /** The parameters of RSASSA-PSS. */
@@ -80,7 +80,7 @@ function withPss(algorithm: SignatureAlgorithm, parameters: PssParameters): Sign
 
 function digestNamed(name: string | undefined): Digest {
   const text = asName(name);
-  const digest = findDigest(text);
+  const digest = findDigest(text, Object.values(DIGESTS));
   if (digest) return digest;
   const message = `There is no hash "${excerpt(text)}". Use a name such as SHA-256.`;
   throw new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message);

@@ -1,7 +1,7 @@
 import { asName, excerpt, XmlSealError } from '../errors';
 import type { HashName } from '../runtime/types';
 import { unalias } from './aliases';
-import { type Digest, DIGESTS, MICROSOFT_HASHES } from './digests';
+import { type Digest, DIGESTS, MICROSOFT_HASHES, XML_DIGESTS } from './digests';
 import { isPostQuantum, KEY_TYPE_ROWS, KEY_TYPES, type KeyType, type KeyTypeRow } from './key-types';
 import { DSIG, DSIG11, MORE, MORE_2007, MORE_2021, MORE_2026, XMLSEC_MORE } from './uris';
 
@@ -98,10 +98,10 @@ export const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
   rsa('sha1', `${DSIG}rsa-sha1`),
   rsa('ripemd160', `${MORE}rsa-ripemd160`),
   rsa('md5', `${MORE}rsa-md5`),
-  ...SHA3.map((hash) => rsa(hash)),
+  ...([...SHA3, 'sha512-224', 'sha512-256'] as const).map((hash) => rsa(hash)),
   { ...rsa('md5'), name: 'rsa-md2', jcaName: 'MD2withRSA', digest: undefined },
   none('rsa', 'rsa'),
-  ...Object.values(DIGESTS).map(({ name }) => pss(name)),
+  ...XML_DIGESTS.map(({ name }) => pss(name)),
   ecdsa('sha256', `${MORE}ecdsa-sha256`),
   ecdsa('sha384', `${MORE}ecdsa-sha384`),
   ecdsa('sha512', `${MORE}ecdsa-sha512`),
@@ -177,5 +177,6 @@ export function requireAlgorithm(name: string): SignatureAlgorithm {
 /** RSASSA-PSS with explicit parameters. */
 export function withPssParameters(digest: Digest, mgfDigest: Digest, saltLength: number): SignatureAlgorithm {
   const legacy = digest.legacy || mgfDigest.legacy;
-  return { ...pss(digest.name), uri: RSA_PSS_URI, pss: { mgfDigest, saltLength }, legacy };
+  const uri = digest.uri && mgfDigest.uri ? RSA_PSS_URI : undefined;
+  return { ...pss(digest.name), uri, pss: { mgfDigest, saltLength }, legacy };
 }

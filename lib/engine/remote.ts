@@ -24,7 +24,10 @@ export interface RemoteKeyOptions extends PublicKeyOptions {
 export interface RemoteSignerOptions extends RemoteKeyOptions {
   /** How `sign` writes a DSA or ECDSA value. By default either is recognized. */
   readonly format?: SignatureFormat;
-  /** What `sign` is given: the data (default), or its digest under the algorithm's hash. */
+  /**
+   * What `sign` is given: the data (default), or its digest under the algorithm's hash. AWS KMS takes at most 4,096 bytes
+   * of data, so give it the digest.
+   */
   readonly input?: 'data' | 'digest';
   /** Has the service sign. `algorithm` is the short name, and `signal` is that of the caller who is waiting. */
   readonly sign: (

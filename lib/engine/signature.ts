@@ -6,8 +6,8 @@ import { invalidArgument, XmlSealError } from '../errors';
 import type { KeyInput } from '../keys/import';
 import type { Key } from '../keys/key';
 import type { OperationOptions, Provider } from '../providers/provider';
-import { asBytes } from '../runtime/bytes';
 import { utf8Bytes } from '../runtime/platform';
+import { roomFor, sliceOf } from '../runtime/slice';
 import { signatureLength } from './external';
 import { type InitOptions, type InitSignOptions, readInitOptions } from './init-options';
 import { signingKey, verifyingKey } from './key-input';
@@ -26,7 +26,8 @@ interface Setup {
 
 /**
  * Signs and verifies bytes, as Java's `java.security.Signature` does. After `sign` or `verify`, whatever its outcome,
- * the object is ready for the next message with the same key.
+ * the object is ready for the next message with the same key. A call whose arguments are refused leaves the message as
+ * it was.
  *
  * @example
  * ```ts
@@ -97,39 +98,46 @@ export class Signature {
   }
 
   /**
-   * Adds bytes, or text as UTF-8, to the message. The caller may reuse `data` at once. It gives a promise when the
-   * provider has fallen behind: awaiting that keeps memory constant, and is never needed for the right result.
+   * Adds bytes, one byte, or text as UTF-8, to the message. The caller may reuse `data` at once. It gives a promise when
+   * the provider has fallen behind: awaiting that keeps memory constant, and is never needed for the right result.
    */
-  update(data: Uint8Array | ArrayBuffer | string, offset?: number, length?: number): void | Promise<void> {
+  update(data: Uint8Array | ArrayBuffer | string | number, offset?: number, length?: number): void | Promise<void> {
     const { message } = this.#require('update');
-    return message.update(sliceOf(typeof data === 'string' ? utf8Bytes(data) : data, 'data', offset, length));
+    const bytes = typeof data === 'string' ? utf8Bytes(data) : typeof data === 'number' ? oneByte(data) : data;
+    return message.update(sliceOf(bytes, 'data', offset, length));
   }
 
   /** The signature of all that `update` was given. */
   sign(): Promise<Uint8Array>;
-  /** Writes the signature into `length` bytes of `output` from `offset`, and gives how many it took. */
+  /**
+   * Writes the signature into `length` bytes of `output` from `offset`, and gives how many it took. There must be room
+   * for the longest signature that the key can make.
+   */
   sign(output: Uint8Array, offset?: number, length?: number): Promise<number>;
-  sign(output?: Uint8Array, offset?: number, length?: number): Promise<Uint8Array | number> {
-    return this.#finish('sign', async (message) => {
-      const room = output === undefined ? undefined : sliceOf(output, 'output', offset, length);
-      const raw = await message.sign();
-      const value = this.#isDer(message) ? p1363ToDer(raw) : raw;
-      if (!room) return value;
-      if (room.length < value.length)
-        throw invalidArgument(`The signature has ${value.length} bytes, and the output has room for ${room.length}.`);
-      room.set(value);
-      return value.length;
-    });
+  async sign(output?: Uint8Array, offset?: number, length?: number): Promise<Uint8Array | number> {
+    const active = this.#require('sign');
+    const { algorithm, key } = active.message.binding;
+    const isDer = this.#isDer(key);
+    const room =
+      output === undefined
+        ? undefined
+        : roomFor(isDer ? longestDer(key) : signatureLength(algorithm, key), output, offset, length);
+    const raw = await finish(active, (message) => message.sign());
+    const value = isDer ? p1363ToDer(raw) : raw;
+    room?.set(value);
+    return room ? value.length : value;
   }
 
   /** Whether `signature`, or a slice of it, signs all that `update` was given. A malformed one gives false. */
-  verify(signature: Uint8Array | ArrayBuffer, offset?: number, length?: number): Promise<boolean> {
-    return this.#finish('verify', async (message) => {
-      const { algorithm, key } = message.binding;
-      const given = new Uint8Array(sliceOf(signature, 'signature', offset, length));
-      const value = this.#isDer(message) ? fromStrictDer(given, key.orderLength ?? 0) : given;
-      return value?.length === signatureLength(algorithm, key) && message.verify(value);
-    });
+  async verify(signature: Uint8Array | ArrayBuffer, offset?: number, length?: number): Promise<boolean> {
+    const active = this.#require('verify');
+    const { algorithm, key } = active.message.binding;
+    const given = new Uint8Array(sliceOf(signature, 'signature', offset, length));
+    const value = this.#isDer(key) ? fromStrictDer(given, key.orderLength ?? 0) : given;
+    return finish(
+      active,
+      async (message) => value?.length === signatureLength(algorithm, key) && message.verify(value),
+    );
   }
 
   /** Sets the parameters of RSASSA-PSS or EdDSA, before or after init but not in the middle of a message. */
@@ -198,33 +206,34 @@ export class Signature {
     throw new XmlSealError('ERR_INVALID_STATE', `${String(this)} cannot ${call}. Await ${init} first.`);
   }
 
-  /** Ends the message, and starts the next before anything can fail. */
-  async #finish<T>(call: 'sign' | 'verify', end: (message: Message) => Promise<T>): Promise<T> {
-    const active = this.#require(call);
-    const { message } = active;
-    active.message = new Message(message.binding, message.options);
-    try {
-      return await end(message);
-    } finally {
-      void message.cancel();
-    }
+  #isDer({ orderLength }: Key): boolean {
+    return orderLength !== undefined && !isP1363Name(this.algorithm);
   }
+}
 
-  #isDer({ binding }: Message): boolean {
-    return binding.key.orderLength !== undefined && !isP1363Name(this.algorithm);
+/** Ends the message and starts the next. The caller's arguments have been checked by now. */
+async function finish<T>(active: { message: Message }, end: (message: Message) => Promise<T>): Promise<T> {
+  const { message } = active;
+  active.message = new Message(message.binding, message.options);
+  try {
+    return await end(message);
+  } finally {
+    void message.cancel();
   }
 }
 
 /** Java's name for whichever of Ed25519 and Ed448 the key is for. */
 const isAnyEdDsa = (name: string): boolean => typeof name === 'string' && name.toLowerCase() === 'eddsa';
 
-function sliceOf(input: unknown, name: string, offset = 0, length?: number): Uint8Array {
-  const bytes = asBytes(input);
-  if (!bytes) throw invalidArgument(`${name} must be bytes, such as a Uint8Array.`);
-  const count = Number.isInteger(offset) ? (length ?? bytes.length - offset) : NaN;
-  if (!Number.isInteger(count) || offset < 0 || count < 0 || offset + count > bytes.length)
-    throw invalidArgument(
-      `offset and length must be whole numbers that stay within the ${bytes.length} bytes of ${name}.`,
-    );
-  return count === bytes.length ? bytes : bytes.subarray(offset, offset + count);
+/** Java's bytes are signed, so -128 to 127 are taken too. */
+function oneByte(value: number): Uint8Array {
+  if (Number.isInteger(value) && value >= -128 && value <= 255) return Uint8Array.of(value);
+  throw invalidArgument('data must be bytes, text, or one byte as a whole number from 0 to 255.');
+}
+
+/** The DER of an r and an s that are as long as the group order allows. */
+function longestDer({ orderLength = 0, curve }: Key): number {
+  const value = new Uint8Array(2 * orderLength).fill(0xff);
+  value[0] = value[orderLength] = 0xff >> (curve ? 8 * orderLength - curve.bits : 0);
+  return p1363ToDer(value).length;
 }

@@ -9,6 +9,8 @@ export type HashName =
   | 'sha256'
   | 'sha384'
   | 'sha512'
+  | 'sha512-224'
+  | 'sha512-256'
   | 'sha3-224'
   | 'sha3-256'
   | 'sha3-384'

@@ -30,7 +30,7 @@ const eddsa = (name, prehash, context) => ({
 const TOKEN_CASES = [{ name: 'MD2withRSA', kind: 'rsa' }, ...both('NONEwithDSA', 'dsa-1024')];
 
 const CASES = [
-  ...['NONE', 'MD5', ...HASHES].map((hash) => ({ name: `${hash}withRSA`, kind: 'rsa' })),
+  ...['NONE', 'MD5', 'SHA512/224', 'SHA512/256', ...HASHES].map((hash) => ({ name: `${hash}withRSA`, kind: 'rsa' })),
   // Java refuses a hash that is shorter than q.
   ...HASHES.flatMap((hash) => both(`${hash}withDSA`, /(1|224)$/.test(hash) ? 'dsa-1024' : 'dsa')),
   ...['NONE', ...HASHES].flatMap((hash) =>
@@ -40,6 +40,7 @@ const CASES = [
   pss('SHA-1', 'SHA-1', 20),
   pss('SHA-384', 'SHA-384', 0),
   pss('SHA3-256', 'SHA3-256', 32),
+  pss('SHA-512/256', 'SHA-512/256', 32),
   pss('SHA-256', 'SHA-1', 32),
   pss('SHA-512', 'SHA-224', 7),
   pss('SHA-1', 'SHA-512', 0),
@@ -133,8 +134,8 @@ describeWith([java], 'the engine and java.security.Signature', () => {
   });
 
   describe("Java's names", () => {
-    // The truncated SHA-512 hashes, the TLS 1.0 hash pair and hash-based signatures have no use in XML.
-    const LACKING = /SHA512\/|MD5andSHA1|HSS\/LMS|ML-DSA/i;
+    // The TLS 1.0 hash pair and hash-based signatures have no use in XML.
+    const LACKING = /MD5andSHA1|HSS\/LMS|ML-DSA/i;
     let pairs;
     beforeAll(async () => {
       pairs = (await ask('names')).split('\t').map((pair) => pair.split('='));

@@ -1,5 +1,6 @@
 import * as crypto from 'node:crypto';
-import { createSigner } from '../../lib';
+import { createSigner, sign } from '../../lib';
+import { requireAlgorithm } from '../../lib/algorithms/signatures';
 import { addProvider, createProviderKey, getProviders, removeProvider, Signature } from '../../lib/engine';
 import { keyPair } from '../support/keys';
 import { describeWith, openssl, ROOT } from '../support/needs';
@@ -153,18 +154,18 @@ describe('the states', () => {
   });
 
   test('start a new message after a failed sign or verify', async () => {
-    const signer = await signing();
+    const provider = custom();
+    provider.sign.mockRejectedValueOnce(new Error('offline'));
+    const signer = await signing('SHA256withRSA', 'rsa', provider);
     signer.update('lost');
-    expect(await codeOf(signer.sign(new Uint8Array(255)))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await codeOf(signer.sign())).toBe('ERR_SIGNER_FAILED');
     signer.update(DATA);
     expect(await signOf(signer)).toEqual(expectedRsa(DATA));
 
     const verifier = await verifying();
-    for (const wrong of [new Uint8Array(3), new Uint8Array(256), 'text']) {
+    for (const wrong of [new Uint8Array(3), new Uint8Array(256)]) {
       verifier.update('lost');
-      expect(await verifier.verify(wrong).catch(({ code }) => code)).toBe(
-        wrong === 'text' ? 'ERR_INVALID_ARGUMENT' : false,
-      );
+      expect(await verifier.verify(wrong)).toBe(false);
       verifier.update(DATA);
       expect(await verifier.verify(expectedRsa(DATA))).toBe(true);
     }
@@ -188,6 +189,68 @@ describe('slices', () => {
     const signature = await signing();
     expect(await codeOf(() => signature.update(DATA, ...range))).toBe('ERR_INVALID_ARGUMENT');
   });
+});
+
+describe('arguments that are refused', () => {
+  test.each([
+    ['an offset past the end', Buffer.alloc(300), 301],
+    ['a negative offset', Buffer.alloc(300), -1],
+    ['too little room', Buffer.alloc(300), 45],
+    ['an output that is not bytes', 'text'],
+  ])('leave the message to sign as it was: %s', async (_, ...args) => {
+    const signature = await signing();
+    signature.update(DATA);
+    expect(await codeOf(signature.sign(...args))).toBe('ERR_INVALID_ARGUMENT');
+    expect(await signOf(signature)).toEqual(expectedRsa(DATA));
+  });
+
+  test('leave the message to verify as it was', async () => {
+    const signature = await verifying();
+    for (const [signed, verdict] of [
+      [Buffer.alloc(0), false],
+      [DATA, true],
+    ]) {
+      signature.update(DATA);
+      expect(await codeOf(signature.verify(expectedRsa(signed), 257))).toBe('ERR_INVALID_ARGUMENT');
+      expect(await signature.verify(expectedRsa(signed))).toBe(verdict);
+    }
+  });
+
+  // A SEQUENCE of two INTEGERs, each with a sign byte if the top bit of the order is set.
+  test.each([
+    ['P-256', 72],
+    ['P-521', 139],
+  ])('include an output without room for the longest DER on %s', async (curve, most) => {
+    const [signature, output] = [await signing('SHA256withECDSA', curve), Buffer.alloc(most)];
+    signature.update(DATA);
+    expect(await codeOf(signature.sign(output, 1))).toBe('ERR_INVALID_ARGUMENT');
+    const length = await signature.sign(output);
+    expect(crypto.verify('sha256', DATA, keyPair(curve).publicKey, output.subarray(0, length))).toBe(true);
+  });
+});
+
+test("update takes one byte, also as Java's signed one", async () => {
+  const signature = await signing();
+  for (const byte of [0, 0x61, 255, -128]) signature.update(byte);
+  for (const wrong of [256, -129, 0.5, NaN])
+    expect(await codeOf(() => signature.update(wrong))).toBe('ERR_INVALID_ARGUMENT');
+  expect(await signOf(signature)).toEqual(expectedRsa(Buffer.of(0, 0x61, 255, 128)));
+});
+
+test.each([
+  ['MD2/RSA', 'MD2withRSA'],
+  ['MD5/RSA', 'MD5withRSA'],
+  ['SHA-1/RSA', 'SHA1withRSA'],
+  ['SHA/RSA', 'SHA1withRSA'],
+])('%s is %s', (alias, name) => expect(requireAlgorithm(alias).jcaName).toBe(name));
+
+test.each([
+  [{ algorithm: 'SHA512/256withRSA' }, {}],
+  [{ algorithm: 'RSASSA-PSS', parameters: { hash: 'SHA-512/224' } }, {}],
+  [{}, { digest: 'SHA-512/256' }],
+])('a truncated SHA-512 has no URI, so it does not sign XML: %j %j', async (signerOptions, options) => {
+  const signer = await createSigner(keyPair().privateKey, signerOptions);
+  expect(await codeOf(sign('<a/>', { signer, ...options }))).toBe('ERR_ALGORITHM_UNSUPPORTED');
 });
 
 describe('DSA and ECDSA values', () => {
@@ -363,7 +426,6 @@ describe("a provider's operation", () => {
   test.each([
     ['init', (signature) => signature.initSign(keyPair().privateKey)],
     ['close', (signature) => signature.close()],
-    ['a refused sign', (signature) => refusal(signature.sign('not bytes'))],
     ['an abort', (_signature, controller) => controller.abort()],
   ])('is cancelled by %s', async (_title, abandon) => {
     const controller = new AbortController();
