@@ -1,6 +1,6 @@
 // xmlseal/pkcs11: keys that stay on a smart card or HSM. It needs Node and the package graphene-pk11.
 
-import { requireAlgorithm } from '../algorithms/signatures';
+import { requireAlgorithm, SIGNATURE_ALGORITHMS } from '../algorithms/signatures';
 import { XmlSealError } from '../errors';
 import { type HeldKey, heldKey, standFor } from '../providers/held-key';
 import { readRequest, type TokenOptions } from '../providers/pkcs11/options';
@@ -31,8 +31,8 @@ export interface TokenSigner extends Signer, AsyncDisposable {
 function checkCanSign(tokenKey: TokenKey, { algorithm, parameters }: TokenSignerOptions): void {
   const { stored, provider } = originOf(tokenKey);
   const key = heldKey(tokenKey)?.key;
-  if (!key || key.role === 'public') {
-    const kind = key ? 'a public key' : `of a type or curve that cannot sign (${tokenKey.keyType})`;
+  if (!key || key.role === 'public' || !SIGNATURE_ALGORITHMS.some(({ keyType }) => keyType === key.type)) {
+    const kind = key?.role === 'public' ? 'a public key' : `of a type or curve that cannot sign (${tokenKey.keyType})`;
     throw new XmlSealError('ERR_KEY_UNSUITABLE', `${stored.title} is ${kind}. Name a private key or an HMAC secret.`);
   }
   const named = algorithm === undefined ? undefined : requireAlgorithm(algorithm);

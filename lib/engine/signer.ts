@@ -3,7 +3,7 @@ import { KEY_TYPES } from '../algorithms/key-types';
 import type { SignatureFormat } from '../algorithms/p1363';
 import { type SignatureParameters, withParameters } from '../algorithms/parameters';
 import { requireAlgorithm, SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../algorithms/signatures';
-import { invalidArgument } from '../errors';
+import { invalidArgument, XmlSealError } from '../errors';
 import type { KeyInput } from '../keys/import';
 import type { Certificate, Key } from '../keys/key';
 import { belongIn, checkOptionNames, type OptionTable } from '../options';
@@ -105,11 +105,17 @@ function defaultAlgorithm(key: Key, providers: readonly Provider[]): SignatureAl
   const { type, curve, cryptoKey } = key;
   const bound = cryptoKey && algorithmOfCryptoKey(cryptoKey);
   if (bound) return bound;
+  const others = SIGNATURE_ALGORITHMS.filter((row) => row.keyType === type && row.uri && !row.legacy && !row.eddsa);
+  if (others.length === 0) {
+    const message = `A ${KEY_TYPES[type].title} key that is made for encryption cannot sign. Give a signing key.`;
+    throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
+  }
   const usual = requireAlgorithm(
     curve ? `ecdsa-${hashForCurve(curve)}` : KEY_TYPES[type].raw ? type : `${type}-sha256`,
   );
-  const others = SIGNATURE_ALGORITHMS.filter((row) => row.keyType === type && row.uri && !row.legacy && !row.eddsa);
-  return [usual, ...others].find((row) => providers.some((provider) => provider.supports(row, key))) ?? usual;
+  const first = (test: 'prefers' | 'supports'): SignatureAlgorithm | undefined =>
+    [usual, ...others].find((row) => providers.some((provider) => provider[test]?.(row, key)));
+  return first('prefers') ?? first('supports') ?? usual;
 }
 
 /** A Signer over a provider that is known to support the key with the algorithm. */

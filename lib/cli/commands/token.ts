@@ -63,6 +63,8 @@ function jsonOf({ keys, certificates, ...info }: Listing): object {
   });
   return {
     ...info,
+    // Readers of JSON would round so large a number.
+    slotId: typeof info.slotId === 'bigint' ? String(info.slotId) : info.slotId,
     keys: keys.map((key) => ({
       ...key,
       publicKey: key.publicKey && Buffer.from(key.publicKey).toString('base64'),

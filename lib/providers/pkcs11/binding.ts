@@ -4,8 +4,9 @@
 
 import { endianness } from 'node:os';
 import { excerpt, reasonOf, XmlSealError } from '../../errors';
+import { toBigInt } from '../../runtime/bytes';
 
-/** A slot, session or object: the bytes of a CK_ULONG. */
+/** A slot, session or object: the bytes of a CK_ULONG. Compare them as bytes, since a number holds only 53 bits. */
 export type Handle = Uint8Array;
 
 export interface Mechanism {
@@ -58,6 +59,7 @@ export interface Cryptoki {
   C_FindObjects(session: Handle, count: number): Handle[];
   C_FindObjectsFinal(session: Handle): void;
   C_GetAttributeValue(session: Handle, object: Handle, template: { type: number }[]): { value?: Uint8Array }[];
+  C_CreateObject(session: Handle, template: Template): Handle;
   C_DestroyObject(session: Handle, object: Handle): void;
   C_SignInit: Init;
   C_Sign: Convert<Uint8Array>;
@@ -78,6 +80,7 @@ export interface Cryptoki {
   C_DecryptFinalAsync: Final;
   C_WrapKeyAsync(session: Handle, how: Mechanism, by: Handle, key: Handle, output: Uint8Array): Promise<Uint8Array>;
   C_UnwrapKeyAsync(session: Handle, how: Mechanism, by: Handle, wrapped: Uint8Array, as: Template): Promise<Handle>;
+  C_DeriveKeyAsync(session: Handle, how: Mechanism, from: Handle, as: Template): Promise<Handle>;
 }
 
 export interface Graphene {
@@ -129,10 +132,11 @@ export async function holding<T>(buffers: readonly unknown[], call: Promise<T>):
 /** The size of a CK_ULONG, a C `unsigned long`. */
 export const ULONG_BYTES = process.platform === 'win32' || ['arm', 'ia32'].includes(process.arch) ? 4 : 8;
 
-export function readUlong(bytes: Uint8Array): number {
-  const digits = endianness() === 'LE' ? [...bytes].reverse() : [...bytes];
-  return digits.reduce((value, byte) => value * 256 + byte, 0);
-}
+export const readUlong = (bytes: Uint8Array): bigint =>
+  toBigInt(endianness() === 'LE' ? Uint8Array.from(bytes).reverse() : bytes);
+
+/** A slot ID as callers see it: a number wherever a number is exact. */
+export const exactId = (id: bigint): number | bigint => (id <= Number.MAX_SAFE_INTEGER ? Number(id) : id);
 
 /** A CK_ULONG with a value under 256. */
 export function smallUlong(value: number): Uint8Array {

@@ -1,6 +1,6 @@
 // The numbers of PKCS#11 3.0 that are used here, without their prefixes. Mechanisms are in the tables that use them.
 
-/** CKA_: attributes. None of these is secret; VALUE is read only from certificates and public keys. */
+/** CKA_: attributes. VALUE is read only from certificates, public keys and the secrets of session-secret.ts. */
 export const enum Attribute {
   Class = 0x0,
   Token = 0x1,
@@ -16,6 +16,7 @@ export const enum Attribute {
   Unwrap = 0x107,
   Sign = 0x108,
   Verify = 0x10a,
+  Derive = 0x10c,
   Modulus = 0x120,
   PublicExponent = 0x122,
   PublicKeyInfo = 0x129,
@@ -51,6 +52,7 @@ export const enum Use {
   Verify = 0x2000,
   Wrap = 0x20000,
   Unwrap = 0x40000,
+  Derive = 0x80000,
 }
 
 /** CKF_: flags of a session. */

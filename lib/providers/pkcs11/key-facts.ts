@@ -1,10 +1,9 @@
 // What is public about a key object: its kind, its size, and its public half as a SubjectPublicKeyInfo.
 
 import { type Curve, CURVES } from '../../algorithms/curves';
-import { KEY_TYPES, rawKeyType } from '../../algorithms/key-types';
+import { KEY_TYPES } from '../../algorithms/key-types';
 import { Asn1 } from '../../keys/asn1';
 import { dsaSpki, ecSpki, rawSpki, rsaSpki } from '../../keys/formats/spki';
-import { rawKeyFacts } from '../../keys/key';
 import { bitLength, stripLeadingZeros } from '../../runtime/bytes';
 import { quietly } from '../../runtime/quietly';
 import { Attribute } from './constants';
@@ -12,7 +11,9 @@ import type { TokenObject } from './objects';
 
 /** The kinds of key on a token. `hmac` is any generic secret, and `other` is a kind that xmlseal cannot use. */
 export type TokenKeyType =
-  ('rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448') | ('hmac' | 'aes' | 'des3' | 'des' | 'blowfish' | 'rc4') | 'other';
+  | ('rsa' | 'dsa' | 'ec' | 'ed25519' | 'ed448' | 'x25519' | 'x448')
+  | ('hmac' | 'aes' | 'des3' | 'des' | 'blowfish' | 'rc4')
+  | 'other';
 
 export interface KeyFacts {
   readonly keyType: TokenKeyType;
@@ -34,13 +35,27 @@ export const SECRET_KEY_TYPES = {
 } satisfies Partial<Record<TokenKeyType, number[]>>;
 export type SecretKeyType = keyof typeof SECRET_KEY_TYPES;
 
+/** CKK_ numbers of key pairs. */
+export const PAIR_KEY_TYPES = {
+  rsa: 0x0,
+  dsa: 0x1,
+  ec: 0x3,
+  ed25519: 0x40,
+  ed448: 0x40,
+  x25519: 0x41,
+  x448: 0x41,
+} satisfies Partial<Record<TokenKeyType, number>>;
+export type PairKeyType = keyof typeof PAIR_KEY_TYPES;
+
 /** DES keys have no CKA_VALUE_LEN. */
 const FIXED_BYTES: Partial<Record<number, number>> = { 0x13: 8, 0x14: 16, 0x15: 24 };
 
-/** Beside its OID and its own name, what modules call each Edwards curve. */
-const EDWARDS_CURVES = [
-  { keyType: 'ed25519', names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
-  { keyType: 'ed448', names: ['edwards448'] },
+/** The Edwards and Montgomery curves: the length of a public key, and what modules call each beside its OID and name. */
+const RAW_CURVES = [
+  { keyType: 'ed25519', length: 32, names: ['edwards25519', '1.3.6.1.4.1.11591.15.1'] },
+  { keyType: 'ed448', length: 57, names: ['edwards448'] },
+  { keyType: 'x25519', length: 32, names: ['curve25519', '1.3.6.1.4.1.3029.1.5.1'] },
+  { keyType: 'x448', length: 56, names: ['curve448'] },
 ] as const;
 
 const OTHER: KeyFacts = { keyType: 'other', bits: 0 };
@@ -83,18 +98,23 @@ function readEc(object: TokenObject): KeyFacts {
   return { keyType: 'ec', bits: curve.bits, orderLength, curve, spki };
 }
 
-function readEdwards(object: TokenObject): KeyFacts {
+/** SoftHSM stores a Montgomery key as an Edwards one, so the curve decides and not the CKK_ number. */
+function readRaw(object: TokenObject): KeyFacts {
   const name = curveName(object).toLowerCase();
-  const type = rawKeyType(name)?.type;
-  const keyType = EDWARDS_CURVES.find((row) => row.keyType === type || row.names.some((one) => one === name))?.keyType;
-  if (!keyType) return OTHER;
-  const { bits } = rawKeyFacts(KEY_TYPES[keyType]);
-  const point = pointOf(object, [bits / 8]);
-  return { keyType, bits, spki: point && rawSpki(keyType, point) };
+  const curve = RAW_CURVES.find(({ keyType, names }) => [keyType, KEY_TYPES[keyType].oid, ...names].includes(name));
+  if (!curve) return OTHER;
+  const { keyType, length } = curve;
+  const point = pointOf(object, [length]);
+  return { keyType, bits: 8 * length, spki: point && rawSpki(keyType, point) };
 }
 
-/** By CKK_ number. */
-const READERS: Partial<Record<number, typeof readRsa>> = { 0x0: readRsa, 0x1: readDsa, 0x3: readEc, 0x40: readEdwards };
+const READERS: Partial<Record<number, typeof readRsa>> = {
+  [PAIR_KEY_TYPES.rsa]: readRsa,
+  [PAIR_KEY_TYPES.dsa]: readDsa,
+  [PAIR_KEY_TYPES.ec]: readEc,
+  [PAIR_KEY_TYPES.ed25519]: readRaw,
+  [PAIR_KEY_TYPES.x25519]: readRaw,
+};
 
 export function readFacts(object: TokenObject): KeyFacts {
   const number = object.number(Attribute.KeyType) ?? -1;

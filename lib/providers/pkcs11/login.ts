@@ -13,7 +13,7 @@ export type Pin = string | ((token: TokenInfo) => string | undefined | Promise<s
 
 /** How to log in to a token. */
 export interface LoginOptions {
-  /** The user PIN. Without one, only the token's public objects show, unless it has a PIN pad. */
+  /** The user PIN. Without one, only the token's public objects show. A reader's PIN pad cannot be used. */
   readonly pin?: Pin;
   /** The PIN that a key with CKA_ALWAYS_AUTHENTICATE wants for each use, if that is not `pin`. */
   readonly keyPin?: Pin;
@@ -55,7 +55,8 @@ class Secret {
   async #ask(token: TokenInfo): Promise<string | undefined> {
     const pin: unknown = await (typeof this.source === 'function' ? this.source(token) : this.source);
     if (pin !== undefined && typeof pin !== 'string') throw invalidArgument('A PIN must be a string.');
-    // An empty PIN is an unset variable or a slip of the finger, and must not cost a try.
+    // An empty PIN is an unset variable or a slip of the finger, and must not cost a try. It does not start a PIN pad
+    // either: that takes a null pointer, which the binding cannot pass.
     return pin || undefined;
   }
 }
@@ -82,20 +83,20 @@ export class Login {
   async ensure(session: Session): Promise<boolean> {
     if (!this.slot.info.loginRequired) return true;
     if (isLoggedIn(session) && typeof this.#pin.source !== 'string') return true;
-    const pin = await this.#pinOrPad(this.#pin);
+    const pin = await this.#pin.get(this.slot.info);
     if (isLoggedIn(session)) return this.#joins(pin);
     this.#history.accepted = undefined;
     if (pin === undefined) return false;
     this.#check(User.Normal, this.#pin, pin);
     this.#submit(session, User.Normal, this.#pin, pin);
-    this.#history.accepted = pin ? markOf(User.Normal, pin) : undefined;
+    this.#history.accepted = markOf(User.Normal, pin);
     this.slot.module.forgetObjects();
     return true;
   }
 
   /** Starts an operation with a key that wants the PIN each time. Between `init` and the login there is no other call. */
   async authenticate(session: Session, init: () => void): Promise<void> {
-    const pin = await this.#pinOrPad(this.#keyPin);
+    const pin = await this.#keyPin.get(this.slot.info);
     if (pin === undefined) throw this.pinRequired();
     this.#check(User.ContextSpecific, this.#keyPin, pin);
     init();
@@ -105,17 +106,12 @@ export class Login {
   }
 
   pinRequired(): XmlSealError {
+    const { title, hasPinPad } = this.slot;
+    const pad = hasPinPad ? ', and xmlseal cannot use its PIN pad' : '';
     return new XmlSealError(
       'ERR_PIN_REQUIRED',
-      words`${this.slot.title} needs its PIN. Pass ${option('pin')}, or pin-source in the URI.`,
+      words`${title} needs its PIN${pad}. Pass ${option('pin')}, or pin-source in the URI.`,
     );
-  }
-
-  /** An empty PIN tells the module to use the reader's PIN pad. */
-  async #pinOrPad(secret: Secret): Promise<string | undefined> {
-    const hasPad = this.slot.locate().state.flags & TokenFlag.ProtectedAuthenticationPath;
-    if (hasPad && typeof secret.source !== 'string') return '';
-    return secret.get(this.slot.info);
   }
 
   /** A token that is logged in takes any PIN without looking at it, so a wrong one is caught here. */
@@ -158,7 +154,7 @@ export class Login {
       const mayBeWrong =
         !secret.isProven && hasCode(cause, 'DEVICE_ERROR', 'GENERAL_ERROR', 'FUNCTION_FAILED', 'VENDOR_DEFINED');
       if (isWrong || mayBeWrong) secret.failure = error;
-      if (isWrong && pin) this.#history.rejected.add(markOf(user, pin));
+      if (isWrong) this.#history.rejected.add(markOf(user, pin));
       throw error;
     }
   }

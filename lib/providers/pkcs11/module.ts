@@ -35,7 +35,7 @@ export class Module {
   /** Every call to `lib` is made inside this gate, which admits one at a time unless the module locks for itself. */
   readonly gate = new Gate(1);
   readonly threads: SigningThreads;
-  readonly #sessions = new Map<number, Session>();
+  readonly #sessions = new Map<bigint, Session>();
   #users = 0;
   #isOurs = false;
 
@@ -153,8 +153,8 @@ export class Module {
 
   #isInUse(slot: Handle): boolean {
     const { sessionCount } = this.lib.C_GetTokenInfo(slot);
-    if (sessionCount !== UNAVAILABLE) return sessionCount > 0;
-    // Our sessions are closed, so a login that lasts is somebody else's.
+    if (sessionCount > 0 && sessionCount !== UNAVAILABLE) return true;
+    // A count of 0 proves nothing: OpenSC always reports it. Our sessions are closed, so a lasting login is another's.
     const session = this.openSession(slot);
     try {
       return isLoggedIn(session);

@@ -42,7 +42,7 @@ export class TokenObject {
 
   number(type: Attribute): number | undefined {
     const bytes = this.bytes(type);
-    return bytes && readUlong(bytes);
+    return bytes && Number(readUlong(bytes));
   }
 
   /** The objects of another class that belong with this one: by ID, and by label where the ID does not settle it. */

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { invalidArgument, XmlSealError } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
 import { asBytes, equalBytes } from '../../runtime/bytes';
+import { exactId } from './binding';
 import { OBJECT_CLASSES } from './constants';
 import type { LoginOptions } from './login';
 import { type ObjectSelector, parseUri, TEXT_FIELDS, type TokenSelector, type Uri } from './uri';
@@ -37,7 +38,12 @@ function fieldsOf(options: unknown): Record<string, unknown> {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw invalidArgument('Name the token with a PKCS#11 URI, an object of options, or both.');
   }
-  const fields: Record<string, unknown> = { ...options, id: idBytes((options as ObjectSelector).id) };
+  const { id, slotId } = options as ObjectSelector & TokenSelector;
+  const fields: Record<string, unknown> = {
+    ...options,
+    id: idBytes(id),
+    slotId: typeof slotId === 'bigint' ? exactId(slotId) : slotId,
+  };
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
@@ -52,7 +58,7 @@ function check(fields: Record<string, unknown>): void {
   need('type', `one of ${Object.keys(OBJECT_CLASSES).join(', ')}`, (type) =>
     Object.hasOwn(OBJECT_CLASSES, type as string),
   );
-  need('slotId', 'a whole number', isFrom(0));
+  need('slotId', 'a whole number, as a bigint from 2^53 on', (id) => typeof id === 'bigint' || isFrom(0)(id));
   need('maxSessions', 'a whole number, 1 or more', isFrom(1));
 }
 

@@ -1,14 +1,19 @@
-// A token as a provider of signatures.
+// A token as a provider of signatures and of XML Encryption's algorithms.
 
-import { SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../../algorithms/signatures';
+import type { EncryptionAlgorithm, KeyAgreement } from '../../algorithms/encryption';
+import { KEY_TYPE_ROWS, KEY_TYPES } from '../../algorithms/key-types';
+import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { XmlSealError } from '../../errors';
 import { importPublicKeys } from '../../keys/import';
 import type { Key } from '../../keys/key';
 import { DEFAULT_PROVIDERS } from '../defaults';
 import type { HeldKey } from '../held-key';
-import type { Operation, OperationOptions, Provider } from '../provider';
+import type { CipherOptions, Operation, OperationOptions, Provider } from '../provider';
+import type { Route } from './encryption/route';
+import { findEncryptionRoute, hasEncryptionMechanism } from './encryption/routes';
+import type { Direction } from './encryption/symmetric';
 import { type Plan, signOnToken, verifyOnToken } from './sign/one-part';
-import { findRoutes, hasMechanism } from './sign/routes';
+import { findRoutes, hashingMechanism, hasMechanism } from './sign/routes';
 import { beginStream } from './sign/stream';
 import type { Slot } from './slot';
 import type { StoredKey } from './stored-key';
@@ -31,15 +36,18 @@ export class TokenProvider implements Provider {
     this.#slot = slot;
   }
 
-  /** The key as the engine takes it, if it is of a kind that signs or verifies. */
+  /** The key as the engine takes it, if it is of a kind that XML has a use for. */
   async hold(stored: StoredKey): Promise<HeldKey | undefined> {
     const { facts, certificate, partner } = stored;
-    const type = SIGNATURE_ALGORITHMS.find(({ keyType }) => keyType === facts.keyType)?.keyType;
+    const isForCipher = facts.keyType === 'aes' || facts.keyType === 'des3';
+    const type = isForCipher ? 'secret' : KEY_TYPE_ROWS.find((row) => row.type === facts.keyType)?.type;
     if (!type) return undefined;
     const onHost = facts.spki && (await importPublicKeys(facts.spki).catch(() => []))[0]?.key;
     // A key that hides its size or names its curve oddly is described by its public half.
     const { bits, orderLength, curve } = onHost ?? (facts.bits > 0 ? facts : (certificate?.publicKey ?? facts));
-    if (bits === 0 && type !== 'hmac') return undefined;
+    if (bits === 0 && stored.type !== 'secret-key') return undefined;
+    // A key that only agrees is not one that importPublicKeys takes.
+    const spki = KEY_TYPES[type].family === 'xdh' ? facts.spki : onHost?.spki;
     const keyOf = (object: StoredKey): Key => {
       const role = object.type === 'public' ? 'public' : object.type === 'private' ? 'private' : 'secret';
       const handle = {};
@@ -48,7 +56,7 @@ export class TokenProvider implements Provider {
         onHost: role === 'public' ? onHost : undefined,
         plans: new WeakMap(),
       });
-      return { type, role, bits, orderLength, curve, spki: onHost?.spki, handle };
+      return { type, role, bits, orderLength, curve, spki, handle };
     };
     const key = keyOf(stored);
     const publicKey = key.role === 'public' ? key : partner && keyOf(partner);
@@ -58,6 +66,13 @@ export class TokenProvider implements Provider {
   supports(algorithm: SignatureAlgorithm, key?: Key): boolean {
     if (!key) return hasMechanism(algorithm, this.#slot);
     return this.obstacle(algorithm, key) === undefined || this.#onHost(algorithm, key) !== undefined;
+  }
+
+  /** A key may be tied to one hash and still list the mechanism that signs a bare digest, which takes only that hash. */
+  prefers(algorithm: SignatureAlgorithm, key: Key): boolean {
+    const plan = this.#plan(algorithm, key);
+    if (plan instanceof XmlSealError) return false;
+    return plan.stored.allowedMechanisms?.some((allowed) => allowed === hashingMechanism(algorithm)) ?? false;
   }
 
   /** Why the token cannot use the key with the algorithm, if it cannot. */
@@ -97,6 +112,41 @@ export class TokenProvider implements Provider {
     const host = plan instanceof XmlSealError || algorithm.pss ? this.#onHost(algorithm, key) : undefined;
     if (host) return host.provider.begin?.(algorithm, host.key, options);
     return plan instanceof XmlSealError ? undefined : beginStream(plan, options.signal);
+  }
+
+  supportsEncryption(algorithm: EncryptionAlgorithm, key?: Key): boolean {
+    if (!key) return hasEncryptionMechanism(algorithm, this.#slot);
+    return (this.#route(algorithm, 'decrypt', key) ?? this.#route(algorithm, 'encrypt', key)) !== undefined;
+  }
+
+  async encrypt(
+    algorithm: EncryptionAlgorithm,
+    key: Key,
+    data: Uint8Array,
+    options: CipherOptions,
+  ): Promise<Uint8Array> {
+    // Only a ciphertext can be rejected.
+    return (await this.#requireRoute(algorithm, 'encrypt', key)(data, options)) as Uint8Array;
+  }
+
+  async decrypt(algorithm: EncryptionAlgorithm, key: Key, data: Uint8Array, options: CipherOptions): ReturnType<Route> {
+    return this.#requireRoute(algorithm, 'decrypt', key)(data, options);
+  }
+
+  async agree(algorithm: KeyAgreement, key: Key, { spki }: Key, options: CipherOptions): ReturnType<Route> {
+    return spki && this.decrypt(algorithm, key, spki, options);
+  }
+
+  #route(algorithm: EncryptionAlgorithm, direction: Direction, key: Key): Route | undefined {
+    const entry = this.#entries.get(key.handle as object);
+    return entry && findEncryptionRoute(algorithm, direction, entry.stored, key);
+  }
+
+  #requireRoute(algorithm: EncryptionAlgorithm, direction: Direction, key: Key): Route {
+    const route = this.#route(algorithm, direction, key);
+    if (route) return route;
+    const message = `${this.#slot.title} does not let this key ${direction} with ${algorithm.name}. Choose another key.`;
+    throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
   }
 
   #plan(algorithm: SignatureAlgorithm, key: Key): Plan | XmlSealError {

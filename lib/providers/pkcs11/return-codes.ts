@@ -32,6 +32,15 @@ export const isLost = (error: unknown): boolean =>
     'UNWRAPPING_KEY_HANDLE_INVALID',
   );
 
+/** Whether a token that lists a mechanism has refused to start it with these parameters. */
+export const isMechanismRefused = (error: unknown): boolean =>
+  hasCode(error, 'MECHANISM_INVALID', 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD');
+
+export function mechanismRefused(token: string, algorithm: string, cause: unknown): XmlSealError {
+  const message = `${token} refuses ${algorithm} (CKR_${returnCode(cause)}). Choose another algorithm.`;
+  return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
+}
+
 const MEANINGS: readonly (readonly [names: RegExp, code: ErrorCode, meaning: string])[] = [
   [/^PIN_(INCORRECT|INVALID|LEN_RANGE)$/, 'ERR_PIN_INCORRECT', 'the PIN is wrong. It will not be tried again'],
   [/^PIN_LOCKED$/, 'ERR_PIN_LOCKED', "the PIN is locked. Unlock it with the token's own tool"],

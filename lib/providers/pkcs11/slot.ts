@@ -1,7 +1,7 @@
 // Choosing a token among a module's slots, and finding it again when it has moved.
 
 import { excerpt, XmlSealError } from '../../errors';
-import { type Handle, type MechanismInfo, readUlong, type TokenState, unpadded } from './binding';
+import { exactId, type Handle, type MechanismInfo, readUlong, type TokenState, unpadded } from './binding';
 import { TokenFlag } from './constants';
 import type { Module } from './module';
 import { hasCode } from './return-codes';
@@ -15,7 +15,8 @@ export interface TokenInfo {
   readonly manufacturer: string;
   readonly model: string;
   readonly serial: string;
-  readonly slotId: number;
+  /** A bigint if it exceeds `Number.MAX_SAFE_INTEGER`. */
+  readonly slotId: number | bigint;
   readonly slotDescription: string;
   /** False for a blank token, which cannot be opened. */
   readonly initialized: boolean;
@@ -55,7 +56,7 @@ export class Slot {
     private readonly hasTwin: boolean,
   ) {
     const { slotDescription, manufacturerID } = module.lib.C_GetSlotInfo(handle);
-    const [label, serial, slotId] = [unpadded(first.label), unpadded(first.serialNumber), readUlong(handle)];
+    const [label, serial, slotId] = [unpadded(first.label), unpadded(first.serialNumber), exactId(readUlong(handle))];
     this.info = Object.freeze({
       uri: formatUri({ token: label, serial, 'slot-id': hasTwin ? String(slotId) : '' }),
       label,
@@ -77,6 +78,10 @@ export class Slot {
     const count = (state: TokenState): number =>
       tokens.filter((other) => identityOf(other.state) === identityOf(state)).length;
     return tokens.map(({ handle, state }) => new Slot(module, handle, state, count(state) > 1));
+  }
+
+  get hasPinPad(): boolean {
+    return (this.first.flags & TokenFlag.ProtectedAuthenticationPath) !== 0;
   }
 
   /** The one initialized token that matches. */

@@ -20,6 +20,7 @@ const PERMISSIONS = [
   [Use.Decrypt, Attribute.Decrypt],
   [Use.Wrap, Attribute.Wrap],
   [Use.Unwrap, Attribute.Unwrap],
+  [Use.Derive, Attribute.Derive],
 ] as const;
 
 const CONFIRM_EVERY_MS = 1000;
@@ -50,9 +51,10 @@ export class StoredKey {
   readonly title: string;
   readonly alwaysAuthenticate: boolean;
   readonly isExtractable: boolean;
+  /** Its CKA_ALLOWED_MECHANISMS, if it has any. */
+  readonly allowedMechanisms: readonly number[] | undefined;
   readonly #mark: Uint8Array | undefined;
   readonly #uses: number;
-  readonly #allowedMechanisms: number[] | undefined;
   #isDestroyed = false;
 
   private constructor(
@@ -72,10 +74,10 @@ export class StoredKey {
     this.#mark = markOf(object, facts);
     this.#uses = PERMISSIONS.reduce((uses, [use, allowed]) => (object.number(allowed) === 0 ? uses : uses | use), 0);
     const list = object.bytes(Attribute.AllowedMechanisms);
-    this.#allowedMechanisms =
+    this.allowedMechanisms =
       list &&
       Array.from({ length: list.length / ULONG_BYTES }, (_, i) =>
-        readUlong(list.subarray(i * ULONG_BYTES, (i + 1) * ULONG_BYTES)),
+        Number(readUlong(list.subarray(i * ULONG_BYTES, (i + 1) * ULONG_BYTES))),
       );
     this.#remember(object.session, object.handle);
   }
@@ -93,8 +95,13 @@ export class StoredKey {
 
   /** What the token says of a mechanism, if it has it for this use and does not bar this key from it. */
   mechanism(mechanism: number | undefined, use: Use): MechanismInfo | undefined {
-    if (mechanism === undefined || this.#allowedMechanisms?.includes(mechanism) === false) return undefined;
+    if (mechanism === undefined || this.allowedMechanisms?.includes(mechanism) === false) return undefined;
     return this.pool.slot.mechanism(mechanism, use);
+  }
+
+  /** Whether both the key and the token allow a use of a mechanism. */
+  can(mechanism: number, use: Use): boolean {
+    return this.allows(use) && this.mechanism(mechanism, use) !== undefined;
   }
 
   /** @param isChecked - whether the engine will check the result against the public key */
@@ -111,6 +118,12 @@ export class StoredKey {
     }
     this.#remember(session, handle);
     return handle;
+  }
+
+  /** Calls `init`, which starts an operation with the key, and gives the PIN again if the key wants it each time. */
+  async begin(session: Session, init: (key: Handle) => void, isChecked = false): Promise<void> {
+    const handle = await this.handleIn(session, isChecked);
+    return this.alwaysAuthenticate ? this.pool.login.authenticate(session, () => init(handle)) : init(handle);
   }
 
   /** For session objects only. */

@@ -1,5 +1,6 @@
 // A key on a token, as callers get it.
 
+import { KEY_AGREEMENTS, KEY_TRANSPORTS, RAW_RSA } from '../../algorithms/encryption';
 import { SIGNATURE_ALGORITHMS } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
 import type { Certificate } from '../../keys/key';
@@ -23,7 +24,7 @@ export interface TokenObjectInfo {
 }
 
 /**
- * A key that stays on its token. `createSigner`, the Signature engine and {@link TokenCipher} take it as they take any
+ * A key that stays on its token. `createSigner`, `decrypt`, the Signature engine and {@link TokenCipher} take it as they take any
  * key, for as long as the token is open.
  */
 export interface TokenKey extends TokenObjectInfo {
@@ -36,7 +37,7 @@ export interface TokenKey extends TokenObjectInfo {
   /** The public half as a DER SubjectPublicKeyInfo, if the token shows it or has a certificate with it. */
   readonly publicKey?: Uint8Array;
   readonly certificate?: Certificate;
-  /** The signature algorithms and ciphers that the token has for this key. */
+  /** The signature algorithms, key transports, key agreements and ciphers that the token has for this key. */
   readonly algorithms: readonly string[];
 }
 
@@ -56,11 +57,11 @@ export function objectInfo(
 }
 
 function ciphersFor(stored: StoredKey): string[] {
-  const uses = [Use.Encrypt, Use.Decrypt, Use.Wrap, Use.Unwrap].filter((use) => stored.allows(use));
+  const uses = [Use.Encrypt, Use.Decrypt, Use.Wrap, Use.Unwrap];
   return TRANSFORMATIONS.filter(
     (row) =>
       row.keyType === stored.facts.keyType &&
-      mechanismsOf(row).some((mechanism) => uses.some((use) => stored.mechanism(mechanism, use))),
+      mechanismsOf(row).some((mechanism) => uses.some((use) => stored.can(mechanism, use))),
   ).map(({ name }) => name);
 }
 
@@ -72,6 +73,12 @@ export async function tokenKeyOf<Extra extends object>(
   const held = await provider.hold(stored);
   const { facts, certificate } = stored;
   const signatures = SIGNATURE_ALGORITHMS.filter((algorithm) => held && !provider.obstacle(algorithm, held.key));
+  const decryptions = [...KEY_TRANSPORTS, ...KEY_AGREEMENTS].filter((algorithm) =>
+    // The engine can remove any padding after the bare RSA operation.
+    [algorithm, ...(algorithm.kind === 'key-transport' ? [RAW_RSA] : [])].some(
+      (each) => held && provider.supportsEncryption(each, held.key),
+    ),
+  );
   const { bits, curve, spki = certificate?.publicKey.spki } = held?.key ?? facts;
   const key = Object.freeze({
     ...objectInfo(stored.pool.slot, stored),
@@ -81,7 +88,7 @@ export async function tokenKeyOf<Extra extends object>(
     curve: curve?.name,
     publicKey: spki && new Uint8Array(spki),
     certificate,
-    algorithms: Object.freeze([...signatures.map(({ name }) => name), ...ciphersFor(stored)]),
+    algorithms: Object.freeze([...[...signatures, ...decryptions].map(({ name }) => name), ...ciphersFor(stored)]),
     ...extra,
   }) as TokenKey & Extra;
   origins.set(key, { stored, provider });

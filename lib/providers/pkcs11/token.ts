@@ -4,6 +4,7 @@ import type { Provider } from '../provider';
 import { certificateIn } from './certificates';
 import { chooseKey, KEY_CLASSES } from './choose-key';
 import { mechanismsOf, TRANSFORMATIONS } from './cipher/transformations';
+import { ENCRYPTION_MECHANISMS } from './encryption/routes';
 import { Login } from './login';
 import { Module } from './module';
 import { findObjects } from './objects';
@@ -41,7 +42,11 @@ export interface Token extends AsyncDisposable {
 }
 
 const DEFAULT_SESSIONS = 4;
-const MECHANISMS = new Set([...SIGNATURE_MECHANISMS, ...TRANSFORMATIONS.flatMap(mechanismsOf)]);
+const MECHANISMS = new Set([
+  ...SIGNATURE_MECHANISMS,
+  ...ENCRYPTION_MECHANISMS,
+  ...TRANSFORMATIONS.flatMap(mechanismsOf),
+]);
 
 async function inModule<T>(module: Module, work: () => T): Promise<T> {
   try {

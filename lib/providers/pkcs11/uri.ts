@@ -2,6 +2,7 @@
 
 import { invalidArgument, type XmlSealError } from '../../errors';
 import { isUtf8, utf8Bytes, utf8Text } from '../../runtime/platform';
+import { exactId } from './binding';
 import { OBJECT_CLASSES, type ObjectClass } from './constants';
 
 /** Which object on a token. The names are those of a PKCS#11 URI. */
@@ -27,7 +28,7 @@ export interface TokenSelector {
   readonly serial?: string;
   readonly manufacturer?: string;
   readonly model?: string;
-  readonly slotId?: number;
+  readonly slotId?: number | bigint;
   readonly slotDescription?: string;
   readonly slotManufacturer?: string;
   readonly libraryDescription?: string;
@@ -84,8 +85,8 @@ function readValue(name: string, encoded: string): unknown {
   }
   if (name === 'library-version' && !/^\d{1,3}(\.\d{1,3})?$/.test(text)) throw malformed(`${name} must look like 2.6`);
   if (name !== 'slot-id') return text;
-  if (!/^\d{1,15}$/.test(text)) throw malformed('slot-id must be a decimal number');
-  return Number(text);
+  if (!/^\d{1,20}$/.test(text)) throw malformed('slot-id must be a decimal number');
+  return exactId(BigInt(text));
 }
 
 function* attributes(part: string, separator: string): Generator<[name: string, value: string]> {

@@ -1,171 +1,32 @@
-import { createCipheriv, randomBytes } from 'node:crypto';
-import fc from 'fast-check';
+import { randomBytes } from 'node:crypto';
 import { openToken, TokenCipher } from '../../../lib/engine/pkcs11';
 import { unpad } from '../../../lib/providers/pkcs11/cipher/padding';
 import { describeWith, openssl } from '../../support/needs';
 import { mustRun, refusal } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
+import {
+  blockModes,
+  CASES,
+  cipherSuite,
+  expectErrors,
+  expectOpenssl,
+  hex,
+  inChunks,
+  keyObjects,
+  KEYS,
+  opensslEncrypt,
+} from './cipher-suite';
 import * as modules from './modules';
 
-const { libraryOf, optionsFor, secretObject, slotOf, store } = modules;
+const { optionsFor, secretObject, store } = modules;
 const watch = modules.watchCalls();
-const hex = (bytes) => Buffer.from(bytes).toString('hex');
-
-const KEYS = {
-  'aes-128': randomBytes(16),
-  'aes-256': randomBytes(32),
-  'des-ede3': randomBytes(24),
-  des: randomBytes(8),
-};
-const TYPES = { 'aes-128': 'aes', 'aes-256': 'aes', 'des-ede3': 'des3', des: 'des' };
-const keyObjects = () => [
-  ...Object.entries(KEYS).map(([label, value]) => secretObject(label, TYPES[label], value)),
-  secretObject('one way', 'aes', randomBytes(16), { DECRYPT: false }),
-];
-
-function opensslEncrypt(object, transformation, data, { iv = null, aad, tagLength } = {}) {
-  const [, mode, padding] = transformation.toLowerCase().split('/');
-  // OpenSSL 3 keeps DES in its legacy provider. Triple DES with one key three times is the same cipher.
-  const [name, key] = object === 'des' ? ['des-ede3', Buffer.concat(Array(3).fill(KEYS.des))] : [object, KEYS[object]];
-  const cipher = createCipheriv(`${name}-${mode}`, key, iv, { authTagLength: tagLength });
-  if (aad) cipher.setAAD(aad);
-  cipher.setAutoPadding(padding !== 'nopadding');
-  return Buffer.concat([cipher.update(data), cipher.final(), mode === 'gcm' ? cipher.getAuthTag() : Buffer.alloc(0)]);
-}
-
-/** Runs data through in chunks of these sizes, and the rest through `final`. */
-async function inChunks(cipher, data, sizes) {
-  const parts = [];
-  let at = 0;
-  for (const size of sizes) parts.push(await cipher.update(data.subarray(at, (at += size))));
-  const rest = data.subarray(at);
-  const promised = cipher.getOutputSize(rest.length);
-  parts.push(await cipher.final(rest));
-  return { output: Buffer.concat(parts), slack: promised - parts.at(-1).length };
-}
-
-const lengths = fc.oneof({ weight: 5, arbitrary: fc.nat(100) }, { weight: 1, arbitrary: fc.nat(50_000) });
-
-async function expectOpenssl(token, object, transformation) {
-  const key = await token.findKey({ object });
-  const cipher = TokenCipher.getInstance(transformation, { allowLegacy: true });
-  const isWhole = /(ECB|CBC)\/No/.test(transformation);
-  const property = fc.asyncProperty(
-    lengths,
-    fc.array(lengths),
-    fc.array(lengths),
-    async (length, sizes, otherSizes) => {
-      const data = randomBytes(isWhole ? length - (length % cipher.blockSize) : length);
-      const extra = transformation.includes('GCM') && { aad: randomBytes(length % 7), tagLength: 12 + (length % 5) };
-      const encrypted = await inChunks(cipher.init('encrypt', key, { ...extra }), data, sizes);
-      const parameters = { ...extra, iv: cipher.iv };
-      expect([hex(encrypted.output), encrypted.slack]).toEqual([
-        hex(opensslEncrypt(object, transformation, data, parameters)),
-        0,
-      ]);
-      const decrypted = await inChunks(cipher.init('decrypt', key, parameters), encrypted.output, otherSizes);
-      expect(hex(decrypted.output)).toBe(hex(data));
-      expect(decrypted.slack).toBeGreaterThanOrEqual(0);
-    },
-  );
-  await fc.assert(property, {
-    numRuns: 25,
-    examples: [
-      [0, [], []],
-      [16, [0, 16], [16, 16]],
-    ],
-  });
-}
-
-const blockModes = (cipher) =>
-  ['ECB', 'CBC'].flatMap((mode) => [`${cipher}/${mode}/NoPadding`, `${cipher}/${mode}/PKCS5Padding`]);
-const CASES = [
-  ...['aes-128', 'aes-256'].flatMap((object) =>
-    [...blockModes('AES'), 'AES/CTR/NoPadding', 'AES/GCM/NoPadding'].map((name) => [object, name]),
-  ),
-  ...blockModes('DESede').map((name) => ['des-ede3', name]),
-];
-
-function expectErrors(open) {
-  test('bad padding and a partial block are different errors, and the cipher is good again after each', async () => {
-    const key = await (await open()).findKey({ object: 'aes-128' });
-    const iv = randomBytes(16);
-    const encrypt = (padding, data) => opensslEncrypt('aes-128', `AES/CBC/${padding}`, data, { iv });
-    const cipher = TokenCipher.getInstance('AES/CBC/PKCS5Padding').init('decrypt', key, { iv });
-    const good = encrypt('PKCS5Padding', Buffer.from('text'));
-    for (const [data, code] of [
-      ...[[0], [17], [1, 2], [2, 3, 3]].map((end) => [
-        encrypt('NoPadding', Buffer.from([...Array(32 - end.length).fill(9), ...end])),
-        'ERR_BAD_PADDING',
-      ]),
-      [good.subarray(1), 'ERR_PARTIAL_BLOCK'],
-      [Buffer.alloc(0), 'ERR_PARTIAL_BLOCK'],
-    ]) {
-      await cipher.update(data);
-      expect((await refusal(cipher.final())).code).toBe(code);
-      expect(Buffer.from(await cipher.final(good)).toString()).toBe('text');
-    }
-  });
-}
 
 describe.each([
   // Debian's SoftHSM lists DES, but its OpenSSL 3 does not have it.
   ['SoftHSM', SOFTHSM_NEEDS, softToken, CASES],
   ['NSS', modules.NSS_NEEDS, modules.nssToken, [...CASES, ...blockModes('DES').map((name) => ['des', name])]],
 ])('on %s', (_, needs, makeToken, cases) => {
-  describeWith(needs, 'a token cipher', () => {
-    const token = makeToken();
-    const keep = modules.closedAfterEach();
-    store(token, ...keyObjects());
-    const open = (more) => keep(openToken(optionsFor(token, more)));
-    const aesKey = async () => (await open()).findKey({ object: 'aes-128' });
-
-    test.each(cases)('%s with %s equals OpenSSL for any data and chunking', async (object, transformation) => {
-      await expectOpenssl(await open(), object, transformation);
-      expect(watch.mechanisms('C_EncryptInit').some((name) => name.endsWith('_PAD'))).toBe(
-        transformation.includes('CBC/PKCS5'),
-      );
-    });
-
-    expectErrors(open);
-
-    test('the counter carries through all 128 bits', async () => {
-      const [key, data] = [await aesKey(), randomBytes(100)];
-      for (const start of ['ff'.repeat(15) + 'fe', '00'.repeat(8) + 'ff'.repeat(8), '00'.repeat(16)]) {
-        const iv = Buffer.from(start, 'hex');
-        const { output } = await inChunks(
-          TokenCipher.getInstance('AES/CTR/NoPadding').init('encrypt', key, { iv }),
-          data,
-          [5],
-        );
-        expect(output).toEqual(opensslEncrypt('aes-128', 'AES/CTR/NoPadding', data, { iv }));
-      }
-    });
-
-    test('GCM gives nothing of a message that was changed', async () => {
-      const [key, iv, aad] = [await aesKey(), randomBytes(12), Buffer.from('header')];
-      const sealed = opensslEncrypt('aes-128', 'AES/GCM/NoPadding', randomBytes(100), { iv, aad });
-      const cipher = TokenCipher.getInstance('AES/GCM/NoPadding');
-      const changed = sealed.map((byte, index) => byte ^ (index === 3));
-      for (const [data, parameters] of [
-        [changed, { iv, aad }],
-        [sealed, { iv }],
-        [sealed.subarray(0, 15), { iv, aad }],
-      ]) {
-        expect(await cipher.init('decrypt', key, parameters).update(data)).toHaveLength(0);
-        expect((await refusal(cipher.final())).code).toBe('ERR_BAD_TAG');
-      }
-    });
-
-    test('a message goes on after its sessions are closed', async () => {
-      const cipher = TokenCipher.getInstance('AES/CBC/PKCS5Padding').init('encrypt', await aesKey());
-      const data = randomBytes(100);
-      const first = await cipher.update(data.subarray(0, 50));
-      libraryOf(token).C_CloseAllSessions(slotOf(token));
-      const output = Buffer.concat([first, await cipher.final(data.subarray(50))]);
-      expect(output).toEqual(opensslEncrypt('aes-128', cipher.algorithm, data, cipher));
-    });
-  });
+  describeWith(needs, 'a token cipher', () => cipherSuite(makeToken(), watch, cases));
 });
 
 describeWith([...modules.NSS_NEEDS, openssl], 'RC4, which NSS has and does not list', () => {
@@ -212,6 +73,15 @@ describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
     });
 
     expectErrors(open);
+
+    test('a last block that comes back whole is taken for bad padding', async () => {
+      const [key, iv] = [await aesKey(), randomBytes(16)];
+      watch.faults.C_DecryptFinalAsync = async (real, _, room) => (await real(), room.subarray(0, 16));
+      watch.faults.C_DecryptAsync = async (real, _, __, room) => (await real(), room.subarray(0, 16).fill(0));
+      const cipher = cbc().init('decrypt', key, { iv });
+      await cipher.update(opensslEncrypt('aes-128', cipher.algorithm, Buffer.from('text'), { iv }));
+      expect((await refusal(cipher.final())).code).toBe('ERR_BAD_PADDING');
+    });
 
     test('more unfinished messages than sessions do not wait for each other', async () => {
       const [key, data] = [await aesKey({ maxSessions: 2 }), randomBytes(40)];
@@ -286,6 +156,96 @@ describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
     expect(hex(await cipher.final(data))).toBe(hex(opensslEncrypt('aes-128', cipher.algorithm, data, cipher)));
   });
 
+  test('gives its parameters, which reverse it, and the size of a key', async () => {
+    const opened = await open();
+    const [key, long, des] = await Promise.all(
+      ['aes-128', 'aes-256', 'des'].map((object) => opened.findKey({ object })),
+    );
+    const [gcm, data, aad] = [TokenCipher.getInstance('AES/GCM/NoPadding'), randomBytes(9), Uint8Array.of(1, 2)];
+    expect([gcm.getParameters(), gcm.getKeySize(long)]).toEqual([undefined, 256]);
+    expect((await refusal(() => gcm.getKeySize())).code).toBe('ERR_INVALID_STATE');
+    expect((await refusal(() => gcm.getKeySize(des))).code).toBe('ERR_KEY_UNSUITABLE');
+    const ciphertext = await gcm.init('encrypt', key, { aad, tagLength: 12 }).final(data);
+    expect([gcm.getParameters(), gcm.getKeySize()]).toEqual([{ iv: gcm.iv, aad, tagLength: 12 }, 128]);
+    expect(hex(await gcm.init('decrypt', key, gcm.getParameters()).final(ciphertext))).toBe(hex(data));
+    expect(Object.keys(cbc().init('encrypt', key).getParameters())).toEqual(['iv']);
+    expect(TokenCipher.getInstance('AES/ECB/NoPadding').init('encrypt', key).getParameters()).toBeUndefined();
+  });
+
+  test.each(['AES/CBC/PKCS5Padding', 'AES/CTR/NoPadding', 'AES/GCM/NoPadding'])(
+    "%s writes into a caller's buffer, even the one that it reads",
+    async (name) => {
+      const [key, data] = [await aesKey(), randomBytes(50)];
+      const cipher = TokenCipher.getInstance(name).init('encrypt', key);
+      const buffer = Buffer.concat([Buffer.of(0xee), data, Buffer.alloc(20, 0xee)]);
+      let end = 1 + (await cipher.update(buffer.subarray(1, 21), buffer, 1));
+      end += await cipher.final(buffer.subarray(21, 51), buffer, end);
+      const expected = opensslEncrypt('aes-128', name, data, cipher);
+      expect([hex(buffer), end - 1]).toEqual([`ee${hex(expected)}`.padEnd(142, 'e'), expected.length]);
+    },
+  );
+
+  test('an output with too little room is refused, and the message goes on', async () => {
+    const [cipher, data] = [cbc().init('encrypt', await aesKey()), randomBytes(40)];
+    const [head, tail, output] = [data.subarray(0, 20), data.subarray(20), Buffer.alloc(48)];
+    expect((await refusal(cipher.update(head, output, 33))).code).toBe('ERR_INVALID_ARGUMENT');
+    expect(await cipher.update(head, output.subarray(0, 16))).toBe(16);
+    for (const offset of [17, 49, -1])
+      expect((await refusal(cipher.final(tail, output, offset))).code).toBe('ERR_INVALID_ARGUMENT');
+    expect(await cipher.final(tail, output, 16)).toBe(32);
+    expect(output).toEqual(opensslEncrypt('aes-128', cipher.algorithm, data, cipher));
+  });
+
+  test.each([
+    ['AES/CBC/NoPadding', 'encrypt', -1],
+    ['AES/CBC/NoPadding', 'decrypt', 16],
+    ['AES/CBC/NoPadding', 'decrypt', -1],
+    ['AES/CBC/PKCS5Padding', 'encrypt', 16],
+    ['AES/CTR/NoPadding', 'decrypt', 1],
+    ['AES/GCM/NoPadding', 'encrypt', -16],
+    ['AES/GCM/NoPadding', 'decrypt', 16],
+  ])('%s does not %s with a token whose output is off by %d bytes', async (name, mode, excess) => {
+    const [key, iv, data] = [await aesKey(), randomBytes(name.includes('GCM') ? 12 : 16), randomBytes(32)];
+    watch.faults.C_EncryptAsync = watch.faults.C_DecryptAsync = async (real, _, __, room) =>
+      room.subarray(0, (await real()).length + excess);
+    const input = mode === 'encrypt' ? data : opensslEncrypt('aes-128', name, data, { iv });
+    expect(await refusal(TokenCipher.getInstance(name).init(mode, key, { iv }).final(input))).toMatchObject({
+      code: 'ERR_TOKEN',
+      message: expect.stringContaining('cannot give'),
+    });
+  });
+
+  describe('that makes the GCM IV itself', () => {
+    const [IV, DATA] = [randomBytes(12), randomBytes(20)];
+    const gcm = () => TokenCipher.getInstance('AES/GCM/NoPadding');
+
+    test.each(Object.keys(modules.OWN_IV))('%s: the cipher gives that IV', async (kind) => {
+      const key = await aesKey();
+      watch.faults = modules.OWN_IV[kind](IV);
+      const cipher = gcm().init('encrypt', key);
+      const ciphertext = await cipher.final(DATA);
+      expect([hex(cipher.iv), hex(ciphertext)]).toEqual([
+        hex(IV),
+        hex(opensslEncrypt('aes-128', cipher.algorithm, DATA, { iv: IV })),
+      ]);
+    });
+
+    test.each(Object.keys(modules.OWN_IV))('%s: an IV that was given or read is never replaced', async (kind) => {
+      const key = await aesKey();
+      watch.faults = modules.OWN_IV[kind](IV);
+      const [given, read] = [gcm().init('encrypt', key, { iv: randomBytes(12) }), gcm().init('encrypt', key)];
+      expect(read.iv).toHaveLength(12);
+      for (const cipher of [given, read])
+        expect((await refusal(cipher.final(DATA))).code).toBe('ERR_ALGORITHM_UNSUPPORTED');
+    });
+
+    test('nothing comes out under the IV of zeros that it was meant to write over', async () => {
+      const key = await aesKey();
+      watch.faults = modules.OWN_IV['over zeros'](Buffer.alloc(12));
+      expect((await refusal(gcm().init('encrypt', key).final(DATA))).message).toContain('gave none of its own');
+    });
+  });
+
   test('misuse gets a clear error', async () => {
     const opened = await open();
     const [key, des, locked] = await Promise.all(
@@ -312,7 +272,7 @@ describeWith([...SOFTHSM_NEEDS, openssl], 'a cipher on SoftHSM', () => {
       [() => named('AES/GCM/NoPadding').init('encrypt', key, { tagLength: 128 }), 'ERR_INVALID_ARGUMENT', 'in bytes'],
       [() => named('AES/KW/NoPadding').init('encrypt', key), 'ERR_INVALID_ARGUMENT', 'only wraps'],
       [
-        () => named('AES/KW/NoPadding').init('unwrap', key).unwrap(KEYS.des, 'rsa'),
+        () => named('AES/KW/NoPadding').init('unwrap', key).unwrap(KEYS.des, 'idea'),
         'ERR_INVALID_ARGUMENT',
         'hmac, aes',
       ],

@@ -81,12 +81,16 @@ describeWith(SOFTHSM_NEEDS, 'logging in', () => {
     expect(watch.to('C_Login')).toEqual([]);
   });
 
-  test('a PIN pad is used instead of asking', async () => {
+  test('a token with a PIN pad is never sent an empty PIN, which it would count as a wrong one', async () => {
     raise(PIN_PAD);
-    watch.faults.C_Login = (real, session, user) => real(session, user, token.pin);
-    const pin = jest.fn();
-    expect(await signs(await signerFor({ pin }))).toBe(true);
-    expect([watch.to('C_Login').map(([, , given]) => given), pin.mock.calls]).toEqual([[''], []]);
+    for (const pin of [undefined, '', () => '']) {
+      expect(await refusal(signerFor({ pin }))).toMatchObject({
+        code: 'ERR_PIN_REQUIRED',
+        message: expect.stringContaining('cannot use its PIN pad'),
+      });
+    }
+    expect(await signs(await signerFor({ object: 'each-time', pin: () => token.pin }))).toBe(true);
+    expect(watch.to('C_Login').map(([, , given]) => given)).toEqual([token.pin, token.pin]);
   });
 
   test('a function is asked once, and is told for which token', async () => {

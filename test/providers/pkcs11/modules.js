@@ -239,3 +239,27 @@ export function failing(name, times = Infinity) {
     return real();
   };
 }
+
+/** Faults that make a token choose the GCM IV, in each way that HSMs do. Each takes the IV that it is to choose. */
+export const OWN_IV = {
+  'over ours': (iv) => ({ C_EncryptInit: (real, _, { parameter }) => (parameter.iv.set(iv), real()) }),
+  'over zeros': (iv) => ({
+    C_EncryptInit(real, _, { parameter }) {
+      if (parameter.iv.some((byte) => byte !== 0)) throw ckr('MECHANISM_PARAM_INVALID');
+      parameter.iv.set(iv);
+      return real();
+    },
+  }),
+  'after the tag': (iv) => ({
+    C_EncryptInit(real, session, how, key) {
+      if (how.parameter.iv.length > 0) throw ckr('MECHANISM_PARAM_INVALID');
+      return real(session, { ...how, parameter: { ...how.parameter, iv, ivBits: 8 * iv.length } }, key);
+    },
+    C_EncryptAsync: async (real) => new Uint8Array([...(await real()), ...iv]),
+  }),
+};
+
+/** CKA_ALLOWED_MECHANISMS, from names without CKM_. */
+export const allowing = (...names) => ({
+  [0x40000600]: Buffer.from(BigUint64Array.from(names, (name) => BigInt(binding()[`CKM_${name}`])).buffer),
+});

@@ -8,6 +8,7 @@ import { describeWith, file, ROOT } from '../../support/needs';
 import { refusal, run } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
 import * as modules from './modules';
+import { withoutTpm } from './tpm';
 
 const { fromOutside, libraryOf, optionsFor, pairObjects, secretObject, slotOf, store } = modules;
 const watch = modules.watchCalls();
@@ -178,7 +179,11 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
           ${ending}
         });`;
       const args = ['-c', `${setup} && exec "$@"`, 'sh', process.execPath, ...flags, '-e', text, uri, token.pin];
-      const { status, stdout, stderr } = run('sh', args, { cwd: ROOT, env: token.env, timeout: 120_000 });
+      const { status, stdout, stderr } = run('sh', args, {
+        cwd: ROOT,
+        env: { ...token.env, ...withoutTpm(token.scratch) },
+        timeout: 120_000,
+      });
       return { status, threads: Number(stdout), stderr };
     }
 

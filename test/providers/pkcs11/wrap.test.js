@@ -1,64 +1,29 @@
-import { createCipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import { createSigner } from '../../../lib';
-import { openToken, TokenCipher } from '../../../lib/engine/pkcs11';
 import { describeWith } from '../../support/needs';
 import { refusal } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
-import { closedAfterEach, libraryOf, NSS_NEEDS, nssToken, optionsFor, secretObject, slotOf, store } from './modules';
+import { hex } from './cipher-suite';
+import { libraryOf, NSS_NEEDS, nssToken, slotOf, watchCalls } from './modules';
+import { DATA_KEY, opensslWrap, wrapSuite } from './wrap-suite';
 
-const hex = (bytes) => Buffer.from(bytes).toString('hex');
-const [WRAPPING_KEY, DATA_KEY] = [randomBytes(16), randomBytes(32)];
+const watch = watchCalls();
+const [KW, KWP] = ['AES/KW/NoPadding', 'AES/KWP/NoPadding'];
 
 describe.each([
-  ['SoftHSM', SOFTHSM_NEEDS, softToken],
-  ['NSS', NSS_NEEDS, nssToken],
-])('on %s', (module, needs, makeToken) => {
+  ['SoftHSM', SOFTHSM_NEEDS, softToken, []],
+  ['NSS', NSS_NEEDS, nssToken, ['AES/CBC/PKCS5Padding', 'AES/ECB/NoPadding']],
+])('on %s', (module, needs, makeToken, more) => {
   describeWith(needs, 'key wrapping', () => {
     const token = makeToken();
-    const keep = closedAfterEach();
-    store(
-      token,
-      secretObject('wrapping', 'aes', WRAPPING_KEY),
-      secretObject('data key', 'aes', DATA_KEY, { EXTRACTABLE: true }),
-      secretObject('locked in', 'aes', randomBytes(16), { EXTRACTABLE: false }),
-    );
-    const open = () => keep(openToken(optionsFor(token)));
-
-    const wrapped = {
-      'AES/KW/NoPadding': () => ['id-aes128-wrap', Buffer.alloc(8, 0xa6)],
-      'AES/KWP/NoPadding': () => ['id-aes128-wrap-pad', Buffer.from('a65959a6', 'hex')],
-      ...(module === 'NSS' && {
-        'AES/CBC/PKCS5Padding': (iv) => ['aes-128-cbc', iv],
-        'AES/ECB/NoPadding': () => ['aes-128-ecb', null],
-      }),
-    };
-
-    test.each(Object.keys(wrapped))('%s wraps a key as OpenSSL does, and unwraps it', async (transformation) => {
-      const opened = await open();
-      const [key, dataKey] = [
-        await opened.findKey({ object: 'wrapping' }),
-        await opened.findKey({ object: 'data key' }),
-      ];
-      const cipher = TokenCipher.getInstance(transformation).init('wrap', key);
-      const bytes = await cipher.wrap(dataKey);
-      const [name, iv] = wrapped[transformation](cipher.iv);
-      const reference = createCipheriv(name, WRAPPING_KEY, iv).setAutoPadding(transformation.includes('PKCS5'));
-      expect(hex(bytes)).toBe(hex(Buffer.concat([reference.update(DATA_KEY), reference.final()])));
-
-      const copy = await cipher.init('unwrap', key, { iv: cipher.iv }).unwrap(bytes, 'aes');
-      const block = randomBytes(16);
-      const output = await TokenCipher.getInstance('AES/ECB/NoPadding').init('encrypt', copy).final(block);
-      expect(hex(output)).toBe(hex(createCipheriv('aes-256-ecb', DATA_KEY, null).update(block)));
+    const ready = wrapSuite(token, [KWP, KW, ...more], {
+      kinds: ['rsa', 'dsa', 'P-256'],
+      addsZeros: module === 'SoftHSM',
     });
 
     test('an unwrapped key outlives its session, but not destroy', async () => {
-      const opened = await open();
-      const cipher = TokenCipher.getInstance('AES/KW/NoPadding').init(
-        'unwrap',
-        await opened.findKey({ object: 'wrapping' }),
-      );
-      const wrapper = createCipheriv('id-aes128-wrap', WRAPPING_KEY, Buffer.alloc(8, 0xa6));
-      const bytes = wrapper.update(DATA_KEY);
+      const { opened, cipher } = await ready(KW, 'unwrap');
+      const bytes = opensslWrap(KW, DATA_KEY);
       const count = async () => (await opened.list()).keys.length;
       const before = await count();
       const key = await cipher.unwrap(bytes, 'hmac');
@@ -71,15 +36,21 @@ describe.each([
       expect((await refusal(cipher.unwrap(bytes.reverse(), 'aes'))).code).toBe('ERR_KEY_INVALID');
     });
 
-    test('a key that is not extractable is not wrapped', async () => {
-      const opened = await open();
-      const cipher = TokenCipher.getInstance('AES/KW/NoPadding').init(
-        'wrap',
-        await opened.findKey({ object: 'wrapping' }),
-      );
-      expect((await refusal(cipher.wrap(await opened.findKey({ object: 'locked in' })))).code).toBe(
-        'ERR_KEY_UNSUITABLE',
-      );
+    test('CKM_AES_KEY_WRAP_PAD is used only where it is RFC 5649, and the trial leaves nothing behind', async () => {
+      const CKM_AES_KEY_WRAP_KWP = 0x210b;
+      watch.faults.C_GetMechanismList = (real) => real().filter((mechanism) => mechanism !== CKM_AES_KEY_WRAP_KWP);
+      const { opened, cipher, find } = await ready(KWP, 'wrap');
+      const before = await opened.list();
+      const wrapping = cipher.wrap(await find('data key'));
+      if (module === 'NSS') expect((await refusal(wrapping)).code).toBe('ERR_ALGORITHM_UNSUPPORTED');
+      else expect(hex(await wrapping)).toBe(hex(opensslWrap(KWP, DATA_KEY)));
+      expect((await opened.list()).keys).toHaveLength(before.keys.length);
+    });
+
+    test('a wrapped key of the wrong length is not given out', async () => {
+      const { cipher, find } = await ready(KW, 'wrap');
+      watch.faults.C_WrapKeyAsync = async (real, ...args) => args.at(-1).subarray(0, (await real()).length + 8);
+      expect((await refusal(cipher.wrap(await find('data key')))).code).toBe('ERR_TOKEN');
     });
   });
 });

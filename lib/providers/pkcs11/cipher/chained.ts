@@ -3,8 +3,9 @@
 
 import { concatBytes, toBigInt } from '../../../runtime/bytes';
 import { SLICE_BYTES, slices } from '../binding';
-import { convert, type Job, type Setup } from './job';
+import { convert, type Job } from './job';
 import { pad, unpad } from './padding';
+import type { Setup } from './setup';
 
 export class BlockJob implements Job {
   #iv: Uint8Array | undefined;
@@ -47,7 +48,9 @@ export class BlockJob implements Job {
       this.#iv &&= ciphertext.slice(-this.#iv.length);
       parts.push(output);
     }
-    return concatBytes(parts);
+    const whole = concatBytes(parts);
+    for (const part of parts) part.fill(0);
+    return whole;
   }
 }
 

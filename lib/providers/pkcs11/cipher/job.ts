@@ -1,27 +1,12 @@
 // One message going through a cipher: what the ways of doing that have in common.
 
 import { XmlSealError } from '../../../errors';
-import { concatBytes } from '../../../runtime/bytes';
-import { addressable, holding, type Mechanism, smallUlong } from '../binding';
-import type { Session } from '../module';
+import { addressable, holding } from '../binding';
 import { hasCode } from '../return-codes';
-import type { StoredKey } from '../stored-key';
+import { checkLengths, encryptedLength } from './lengths';
 import { badPadding } from './padding';
-import type { Transformation } from './transformations';
-
-export interface Setup {
-  readonly transformation: Transformation;
-  readonly key: StoredKey;
-  /** Wrapping counts as encrypting. */
-  readonly direction: 'Encrypt' | 'Decrypt';
-  /** The mechanism that the token has for the mode, and the one with padding. One of them may be missing. */
-  readonly plain: number | undefined;
-  readonly padding: number | undefined;
-  readonly iv: Uint8Array | undefined;
-  readonly aad: Uint8Array;
-  /** In bytes. 0 unless the mode is GCM. */
-  readonly tagLength: number;
-}
+import { outputOf } from './parameter';
+import type { Setup } from './setup';
 
 /** Its calls do not overlap, it may keep the bytes that it is given, and `final` gets a length that fits the mode. */
 export interface Job {
@@ -30,38 +15,8 @@ export interface Job {
   cancel?(): Promise<void>;
 }
 
-/** The binding's numbers for CK_GCM_PARAMS with and without ulIvBits. Modules take one or the other. */
-const GCM_LAYOUTS = [7, 3];
-
-/** More than padding, a tag or a key wrap can add. */
-export const HEADROOM = 32;
-
-/** Calls `start` with the mechanism and its parameter. */
-export async function withMechanism<T>(
-  { transformation: { mode }, aad, tagLength }: Setup,
-  mechanism: number,
-  iv: Uint8Array | undefined,
-  start: (mechanism: Mechanism) => T | Promise<T>,
-): Promise<T> {
-  if (!iv) return start({ mechanism });
-  // CK_AES_CTR_PARAMS: the whole block counts, as in Java and OpenSSL.
-  if (mode !== 'GCM') return start({ mechanism, parameter: mode === 'CTR' ? concatBytes([smallUlong(128), iv]) : iv });
-  const fields = { iv, ivBits: 8 * iv.length, ...(aad.length > 0 && { aad }), tagBits: 8 * tagLength };
-  const [newer, older] = GCM_LAYOUTS.map((type) => ({ mechanism, parameter: { type, ...fields } }));
-  try {
-    return await start(newer);
-  } catch (error) {
-    if (!hasCode(error, 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD')) throw error;
-    return start(older);
-  }
-}
-
-export async function begin(session: Session, setup: Setup, mechanism: number, iv?: Uint8Array): Promise<void> {
-  const key = await setup.key.handleIn(session);
-  await withMechanism(setup, mechanism, iv, (full) =>
-    session.lib[`C_${setup.direction}Init`](session.handle, full, key),
-  );
-}
+/** More than padding, or a tag and an IV, can add, so that output which is too long shows. */
+export const HEADROOM = 48;
 
 /** Whether `error` is how a token says that padding or a tag is wrong. SoftHSM has no code of its own for it. */
 export function isBadCiphertext(error: unknown): boolean {
@@ -91,19 +46,24 @@ export function convert(
   iv: Uint8Array | undefined,
   data: Uint8Array,
 ): Promise<Uint8Array> {
-  return setup.key.pool.run(setup.direction.toLowerCase(), async (session) => {
-    await begin(session, setup, mechanism, iv);
-    const [input, output] = [addressable(data), new Uint8Array(data.length + HEADROOM)];
+  const { key, direction } = setup;
+  return key.pool.run(direction.toLowerCase(), async (session) => {
+    const { lib, handle } = session;
+    const keyHandle = await key.handleIn(session);
+    const [input, room] = [addressable(data), new Uint8Array(data.length + HEADROOM)];
     try {
-      return await holding(
-        [input, output, setup],
-        session.lib[`C_${setup.direction}Async`](session.handle, input, output),
-      );
+      const output = await outputOf(setup, mechanism, iv, encryptedLength(setup, mechanism, data.length), (how) => {
+        lib[`C_${direction}Init`](handle, how, keyHandle);
+        return holding([input, room, how], lib[`C_${direction}Async`](handle, input, room)).catch((error) => {
+          throw endFailure(error, setup, mechanism);
+        });
+      });
+      checkLengths(setup, mechanism, data.length, output.length);
+      return output;
     } catch (error) {
-      throw endFailure(error, setup, mechanism);
+      // A token may have written plaintext before it found the fault.
+      room.fill(0);
+      throw error;
     }
   });
 }
-
-/** The one mechanism that does all of a transformation, padding included. */
-export const mechanismOf = ({ padding, plain }: Setup): number => (padding ?? plain) as number;

@@ -3,8 +3,9 @@
 import { XmlSealError } from '../../../errors';
 import { Gate } from '../gate';
 import { BlockJob, CounterJob } from './chained';
-import { badTag, type Job, mechanismOf, type Setup } from './job';
+import { badTag, type Job } from './job';
 import { MultiPartJob } from './multi-part';
+import { mechanismOf, type Setup } from './setup';
 
 function jobFor(setup: Setup): Job {
   const { plain, iv, transformation } = setup;
@@ -34,6 +35,13 @@ export class Message {
     const total = this.#taken + length;
     const padding = isPadded ? blockSize - (total % blockSize) : 0;
     return Math.max(0, total - this.#given + (direction === 'Encrypt' ? padding + tagLength : -tagLength));
+  }
+
+  /** The most that `update` would give for `length` more bytes. */
+  updateSize(length: number): number {
+    const { mode, blockSize } = this.setup.transformation;
+    const pending = this.#taken + length - this.#given;
+    return mode === 'GCM' ? 0 : pending - (hasWholeBlocks(this.setup) ? pending % blockSize : 0);
   }
 
   update(data: Uint8Array): Promise<Uint8Array> {

@@ -5,7 +5,10 @@ import { concatBytes } from '../../../runtime/bytes';
 import { holding, slices } from '../binding';
 import type { Session } from '../module';
 import type { Lease } from '../pool';
-import { begin, convert, endFailure, HEADROOM, type Job, type Setup } from './job';
+import { convert, endFailure, HEADROOM, type Job } from './job';
+import { checkLengths, wrongLength } from './lengths';
+import { withMechanism } from './parameter';
+import type { Setup } from './setup';
 
 const finalOf =
   (direction: Setup['direction']) =>
@@ -18,6 +21,9 @@ const finalOf =
 export class MultiPartJob implements Job {
   readonly #waiting: Uint8Array[] = [];
   #lease: Lease | undefined;
+  /** How many bytes the token has been given and has returned. */
+  #taken = 0;
+  #given = 0;
 
   constructor(
     private readonly setup: Setup,
@@ -30,7 +36,10 @@ export class MultiPartJob implements Job {
     this.#waiting.push(data);
     // GCM always waits: no plaintext may come out before its tag is checked, and NSS encrypts it only in one part.
     if (setup.transformation.mode === 'GCM') return new Uint8Array(0);
-    const start = (session: Session): Promise<void> => begin(session, setup, mechanism, iv);
+    const start = (session: Session): Promise<void> =>
+      withMechanism(setup, mechanism, iv, (how) =>
+        key.begin(session, (handle) => session.lib[`C_${direction}Init`](session.handle, how, handle)),
+      );
     this.#lease ??= await key.pool.lease(direction.toLowerCase(), start, finalOf(direction));
     if (!this.#lease) return new Uint8Array(0);
     const parts = [];
@@ -38,7 +47,11 @@ export class MultiPartJob implements Job {
       // The binding has no asynchronous update, so the event loop gets a turn between slices.
       if (parts.length > 0) await setImmediate();
       const output = new Uint8Array(input.length + HEADROOM);
-      parts.push(await this.#lease.step(({ lib, handle }) => lib[`C_${direction}Update`](handle, input, output)));
+      const part = await this.#lease.step(({ lib, handle }) => lib[`C_${direction}Update`](handle, input, output));
+      this.#taken += input.length;
+      this.#given += part.length;
+      if (this.#given > this.#taken) throw wrongLength(setup, part.length);
+      parts.push(part);
     }
     return concatBytes(parts);
   }
@@ -54,6 +67,7 @@ export class MultiPartJob implements Job {
         throw endFailure(error, setup, mechanism);
       }
     });
+    checkLengths(setup, mechanism, this.#taken, this.#given + end.length);
     return concatBytes([body, end]);
   }
 

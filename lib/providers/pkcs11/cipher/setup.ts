@@ -5,7 +5,6 @@ import { invalidArgument, XmlSealError } from '../../../errors';
 import { asBytes } from '../../../runtime/bytes';
 import { Use } from '../constants';
 import type { StoredKey } from '../stored-key';
-import type { Setup } from './job';
 import type { Transformation } from './transformations';
 
 /** What a cipher is initialized to do. */
@@ -21,8 +20,28 @@ export interface CipherParameters {
   readonly tagLength?: number;
 }
 
+export interface Setup {
+  readonly transformation: Transformation;
+  readonly key: StoredKey;
+  /** Wrapping counts as encrypting. */
+  readonly direction: 'Encrypt' | 'Decrypt';
+  /** The mechanism that the token has for the mode, and the one with padding. One of them may be missing. */
+  readonly plain: number | undefined;
+  readonly padding: number | undefined;
+  /** A token that makes the IV itself replaces it when it encrypts with GCM, unless it is fixed. */
+  iv: Uint8Array | undefined;
+  /** Whether the caller has chosen or read the IV, and so counts on it. */
+  isIvFixed: boolean;
+  readonly aad: Uint8Array;
+  /** In bytes. 0 unless the mode is GCM. */
+  readonly tagLength: number;
+}
+
+/** The one mechanism that does all of a transformation, padding included. */
+export const mechanismOf = ({ padding, plain }: Setup): number => (padding ?? plain) as number;
+
 const USES = { encrypt: Use.Encrypt, decrypt: Use.Decrypt, wrap: Use.Wrap, unwrap: Use.Unwrap };
-const GCM_IV_BYTES = 12;
+export const GCM_IV_BYTES = 12;
 
 /** A copy, since the token reads it later. */
 export function ownBytes(name: string, value: unknown): Uint8Array {
@@ -61,10 +80,16 @@ function mechanismsFor(row: Transformation, mode: CipherMode, key: StoredKey): P
   const has = (mechanism: number | undefined): boolean => key.mechanism(mechanism, USES[mode]) !== undefined;
   // A key cannot be padded here, since it never comes here.
   const plain = isForKeys && row.isPadded ? undefined : row.plain.find(has);
-  const padding = has(row.padding) ? row.padding : undefined;
+  // Some tokens accept any padding, so theirs is removed only where there is no other way.
+  const padding = has(row.padding) && (mode !== 'decrypt' || plain === undefined) ? row.padding : undefined;
   if (plain !== undefined || padding !== undefined) return { plain, padding };
   const message = `${key.pool.slot.title} has no mechanism to ${mode} with ${row.name} and this key. Choose another cipher.`;
   throw new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message);
+}
+
+export function checkKeyType({ name, keyType }: Transformation, { title, facts }: StoredKey): void {
+  if (facts.keyType === keyType) return;
+  throw new XmlSealError('ERR_KEY_UNSUITABLE', `${title} is of type ${facts.keyType}, and ${name} needs ${keyType}.`);
 }
 
 export function setUp(
@@ -79,13 +104,7 @@ export function setUp(
   if (typeof parameters !== 'object' || parameters === null || asBytes(parameters)) {
     throw invalidArgument("A cipher's parameters are an object, such as { iv }.");
   }
-  const { name, keyType } = transformation;
-  if (key.facts.keyType !== keyType) {
-    throw new XmlSealError(
-      'ERR_KEY_UNSUITABLE',
-      `${key.title} is of type ${key.facts.keyType}, and ${name} needs ${keyType}.`,
-    );
-  }
+  checkKeyType(transformation, key);
   if (!key.allows(USES[mode])) {
     throw new XmlSealError(
       'ERR_KEY_UNSUITABLE',
@@ -98,6 +117,7 @@ export function setUp(
     key,
     direction: isForward ? 'Encrypt' : 'Decrypt',
     iv: ivFor(transformation, isForward, parameters.iv),
+    isIvFixed: parameters.iv !== undefined,
     ...authenticationFor(transformation, parameters),
     ...mechanismsFor(transformation, mode, key),
   };

@@ -1,12 +1,11 @@
 import { invalidArgument, XmlSealError } from '../../../errors';
 import { equalBytes } from '../../../runtime/bytes';
-import { SECRET_KEY_TYPES, type SecretKeyType } from '../key-facts';
+import { roomFor } from '../../../runtime/slice';
 import { originOf, type TokenKey, tokenKeyOf, type UnwrappedKey } from '../token-key';
-import type { Setup } from './job';
 import { Message } from './message';
-import { type CipherMode, type CipherParameters, ownBytes, setUp } from './setup';
+import { checkKeyType, type CipherMode, type CipherParameters, ownBytes, type Setup, setUp } from './setup';
 import { requireTransformation, type Transformation } from './transformations';
-import { unwrapKey, wrapKey } from './wrap';
+import { checkWrappable, unwrapKey, wrapKey, type WrappedKeyType } from './wrap';
 
 interface State {
   readonly mode: CipherMode;
@@ -23,8 +22,8 @@ interface State {
  * @example
  * ```ts
  * const cipher = TokenCipher.getInstance('AES/GCM/NoPadding').init('encrypt', key);
- * const sealed = await cipher.final(data);
- * const opened = await cipher.init('decrypt', key, { iv: cipher.iv }).final(sealed);
+ * const ciphertext = await cipher.final(data);
+ * const plaintext = await cipher.init('decrypt', key, { iv: cipher.iv }).final(ciphertext);
  * ```
  */
 export class TokenCipher implements AsyncDisposable {
@@ -55,9 +54,31 @@ export class TokenCipher implements AsyncDisposable {
     return this.#transformation.blockSize;
   }
 
-  /** The IV that `init` was given or made, if the mode has one. */
+  /**
+   * The IV that `init` was given or made, if the mode has one. Some tokens make the IV of GCM themselves, so read it
+   * after `final` or `wrap`. Once it has been read it never changes, and such a token then gives an error.
+   */
   get iv(): Uint8Array | undefined {
-    return this.#state?.setup.iv?.slice();
+    const setup = this.#state?.setup;
+    if (setup) setup.isIvFixed = true;
+    return setup?.iv?.slice();
+  }
+
+  /** What `init` needs to reverse this cipher. Undefined before `init`, or if the mode has no parameters. */
+  getParameters(): CipherParameters | undefined {
+    const { iv } = this;
+    if (!iv || !this.#state) return undefined;
+    const { aad, tagLength } = this.#state.setup;
+    return { iv, ...(aad.length > 0 && { aad: aad.slice() }), ...(tagLength > 0 && { tagLength }) };
+  }
+
+  /** The size in bits of a key for this cipher, by default the one given to `init`. 0 if the token does not say. */
+  getKeySize(key: TokenKey | undefined = this.#state?.key): number {
+    if (key === undefined)
+      throw new XmlSealError('ERR_INVALID_STATE', 'The cipher has no key. Call init, or pass one.');
+    const { stored } = originOf(key);
+    checkKeyType(this.#transformation, stored);
+    return stored.facts.bits;
   }
 
   /** Starts afresh with a key, dropping any unfinished message. */
@@ -85,8 +106,14 @@ export class TokenCipher implements AsyncDisposable {
   }
 
   /** Takes any number of bytes, and returns the output that is ready. GCM returns all of its output from `final`. */
-  async update(data: Uint8Array): Promise<Uint8Array> {
-    return this.#ready('encrypt', 'decrypt').message.update(ownBytes('data', data));
+  update(data: Uint8Array): Promise<Uint8Array>;
+  /** Writes the output that is ready into `output` from `offset`, and gives its length. `output` may overlap `data`. */
+  update(data: Uint8Array, output: Uint8Array, offset?: number): Promise<number>;
+  async update(data: Uint8Array, output?: Uint8Array, offset?: number): Promise<Uint8Array | number> {
+    const { message } = this.#ready('encrypt', 'decrypt');
+    const input = ownBytes('data', data);
+    const room = output === undefined ? undefined : roomFor(message.updateSize(input.length), output, offset);
+    return deliver(await message.update(input), room);
   }
 
   /**
@@ -95,37 +122,43 @@ export class TokenCipher implements AsyncDisposable {
    *
    * @throws `ERR_PARTIAL_BLOCK`, `ERR_BAD_PADDING` or `ERR_BAD_TAG`
    */
-  async final(data: Uint8Array = new Uint8Array(0)): Promise<Uint8Array> {
+  final(data?: Uint8Array): Promise<Uint8Array>;
+  /** Writes the rest into `output` from `offset`, where `getOutputSize` bytes must fit, and gives its length. */
+  final(data: Uint8Array | undefined, output: Uint8Array, offset?: number): Promise<number>;
+  async final(
+    data: Uint8Array = new Uint8Array(0),
+    output?: Uint8Array,
+    offset?: number,
+  ): Promise<Uint8Array | number> {
     const state = this.#ready('encrypt', 'decrypt');
     const last = ownBytes('data', data);
     const { message } = state;
+    const room = output === undefined ? undefined : roomFor(message.outputSize(last.length), output, offset);
     state.message = new Message(state.setup);
     this.#spend(state);
-    return message.final(last);
+    return deliver(await message.final(last), room);
   }
 
   /** Encrypts another key of the same token, which must be extractable, without its value leaving the token. */
   async wrap(key: TokenKey): Promise<Uint8Array> {
     const state = this.#ready('wrap');
     const { stored } = originOf(key);
+    checkWrappable(state.setup, stored);
     this.#spend(state);
     return wrapKey(state.setup, stored);
   }
 
   /**
-   * Decrypts a secret key into the token. It can then encrypt and decrypt or, as `hmac`, sign.
+   * Decrypts a secret key, or a private key in PKCS#8, into the token. It can then do whatever its type can.
    *
    * @param options - `extractable` lets the new key be wrapped in turn
    */
   async unwrap(
     wrapped: Uint8Array,
-    keyType: SecretKeyType,
+    keyType: WrappedKeyType,
     options?: { extractable?: boolean },
   ): Promise<UnwrappedKey> {
     const { setup, key } = this.#ready('unwrap');
-    if (typeof keyType !== 'string' || !Object.hasOwn(SECRET_KEY_TYPES, keyType)) {
-      throw invalidArgument(`The type of the wrapped key is one of ${Object.keys(SECRET_KEY_TYPES).join(', ')}.`);
-    }
     const extractable = options?.extractable === true;
     const stored = await unwrapKey(setup, ownBytes('The wrapped key', wrapped), { keyType, extractable });
     const destroy = (): Promise<void> => stored.destroy();
@@ -157,4 +190,12 @@ export class TokenCipher implements AsyncDisposable {
     state.isSpent = true;
     this.#spent = state.setup;
   }
+}
+
+/** The output or, if the caller gave room for it, its length. */
+function deliver(output: Uint8Array, room: Uint8Array | undefined): Uint8Array | number {
+  if (!room) return output;
+  room.set(output);
+  output.fill(0);
+  return output.length;
 }

@@ -27,6 +27,9 @@ const family =
     return [bare, { ...bare, name: `${cipher}/${mode}/PKCS5Padding`, isPadded: true, padding }];
   };
 
+/** In some modules this is RFC 5649, which had no number of its own until PKCS#11 3.0. In others it is not. */
+export const CKM_AES_KEY_WRAP_PAD = 0x210a;
+
 const aes = family('AES', 'aes', 16);
 const des3 = family('DESede', 'des3', 8);
 const des = family('DES', 'des', 8);
@@ -37,8 +40,7 @@ export const TRANSFORMATIONS: readonly Transformation[] = [
   aes('CBC', [0x1082], 0x1085),
   aes('ECB', [0x1081]),
   aes('KW', [0x2109]),
-  // RFC 5649 was CKM_AES_KEY_WRAP_PAD until PKCS#11 3.0 gave it a number of its own.
-  aes('KWP', [0x210b, 0x210a]),
+  aes('KWP', [0x210b, CKM_AES_KEY_WRAP_PAD]),
   des3('CBC', [0x133], 0x136),
   des3('ECB', [0x132]),
   des('CBC', [0x122], 0x125),

@@ -1,7 +1,7 @@
 // What stands between a digest and a token's bare operation: the encodings of RFC 8017 §9 and the cut of FIPS 186.
 
 import { hash, randomBytes } from 'node:crypto';
-import type { Digest } from '../../../algorithms/digests';
+import { type Digest, DIGESTS } from '../../../algorithms/digests';
 import type { SignatureAlgorithm } from '../../../algorithms/signatures';
 import { encode, nothing, octets, oid, sequence } from '../../../keys/asn1';
 import { concatBytes } from '../../../runtime/bytes';
@@ -50,11 +50,17 @@ export function padPss(
   return concatBytes([new Uint8Array(Math.ceil(modulusBits / 8) - emLength), masked, h, Uint8Array.of(0xbc)]);
 }
 
-/** The leftmost bytes of a digest, as many as the group order has. */
-export const cutToOrder = (digest: Uint8Array, orderLength: number): Uint8Array => digest.subarray(0, orderLength);
-
-/** The same number at exactly the length of q, which is all that some tokens take for DSA. */
+/** The leftmost bytes of a digest, as many as the group order has, with zeros before them if there are fewer. */
 export function fitToOrder(digest: Uint8Array, orderLength: number): Uint8Array {
-  const cut = cutToOrder(digest, orderLength);
+  const cut = digest.subarray(0, orderLength);
   return concatBytes([new Uint8Array(orderLength - cut.length), cut]);
+}
+
+/**
+ * A digest for ECDSA, cut to the group order. A TPM takes only the lengths of its own hashes, so one of 224 bits goes as
+ * the same number in 256, where the curve is long enough not to cut that.
+ */
+export function ecdsaInput(digest: Uint8Array, orderLength: number): Uint8Array {
+  const length = digest.length === DIGESTS.sha224.length ? DIGESTS.sha256.length : digest.length;
+  return fitToOrder(digest, Math.min(length, orderLength));
 }

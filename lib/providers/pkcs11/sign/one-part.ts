@@ -2,11 +2,11 @@
 
 import { hash } from 'node:crypto';
 import type { SignatureAlgorithm } from '../../../algorithms/signatures';
-import { checkAborted, XmlSealError } from '../../../errors';
+import { checkAborted } from '../../../errors';
 import type { Key } from '../../../keys/key';
 import { addressable, holding, SLICE_BYTES } from '../binding';
 import type { Session } from '../module';
-import { hasCode, returnCode } from '../return-codes';
+import { hasCode, isMechanismRefused, mechanismRefused } from '../return-codes';
 import type { StoredKey } from '../stored-key';
 import type { Route } from './routes';
 
@@ -34,12 +34,9 @@ export const signatureRoom = ({ bits }: Key): number => Math.max(256, Math.ceil(
 const isChecked = ({ algorithm, key }: Plan, input?: Input): input is { message: Uint8Array } =>
   key.role === 'private' && key.spki !== undefined && algorithm.uri !== undefined && !!input && 'message' in input;
 
-export async function initialize(session: Session, plan: Plan, { how }: Route, input?: Input): Promise<void> {
-  const { key, stored } = plan;
-  const handle = await stored.handleIn(session, isChecked(plan, input));
-  const init = (): void =>
-    session.lib[key.role === 'public' ? 'C_VerifyInit' : 'C_SignInit'](session.handle, how, handle);
-  return stored.alwaysAuthenticate ? stored.pool.login.authenticate(session, init) : init();
+export function initialize(session: Session, plan: Plan, { how }: Route, input?: Input): Promise<void> {
+  const init = plan.key.role === 'public' ? 'C_VerifyInit' : 'C_SignInit';
+  return plan.stored.begin(session, (key) => session.lib[init](session.handle, how, key), isChecked(plan, input));
 }
 
 function inputFor({ fromDigest }: Route, { digest }: SignatureAlgorithm, input: Input): Uint8Array {
@@ -58,16 +55,11 @@ async function start(session: Session, plan: Plan, input: Input): Promise<Uint8A
       return bytes;
     } catch (error) {
       // No token says which hashes its PSS takes, except by refusing the others.
-      if (!hasCode(error, 'MECHANISM_INVALID', 'MECHANISM_PARAM_INVALID', 'ARGUMENTS_BAD')) throw error;
-      if (index === routes.length - 1) throw refused(plan, error);
+      if (!isMechanismRefused(error)) throw error;
+      if (index === routes.length - 1) throw mechanismRefused(plan.stored.pool.slot.title, plan.algorithm.name, error);
       if (plan.routes.includes(route)) plan.routes.splice(plan.routes.indexOf(route), 1);
     }
   }
-}
-
-function refused({ stored, algorithm }: Plan, cause: unknown): XmlSealError {
-  const message = `${stored.pool.slot.title} refuses ${algorithm.name} (CKR_${returnCode(cause)}). Choose another algorithm.`;
-  return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message, { cause });
 }
 
 /** A thread uses the key's handle a moment after it was confirmed, and is sent a copy of the message's whole buffer. */

@@ -9,7 +9,7 @@ import { type Mechanism, type MechanismInfo, ULONG_BYTES } from '../binding';
 import { Use } from '../constants';
 import type { Slot } from '../slot';
 import type { StoredKey } from '../stored-key';
-import { cutToOrder, digestInfoPrefix, fitToOrder, padPkcs1, padPss } from './encoding';
+import { digestInfoPrefix, ecdsaInput, fitToOrder, padPkcs1, padPss } from './encoding';
 import { BY_HASH, CKM } from './mechanisms';
 
 export interface Route {
@@ -24,7 +24,12 @@ const PSS_PARAMETERS = 5;
 const route = (mechanism?: number, fromDigest?: Route['fromDigest'], parameter?: Mechanism['parameter']): Route[] =>
   mechanism === undefined ? [] : [{ how: { mechanism, parameter }, fromDigest }];
 
-function pkcs1Routes({ digest, prehashed }: SignatureAlgorithm, { bits }: Key): Route[] {
+/** The mechanism that both hashes and signs, if PKCS#11 has one. */
+export const hashingMechanism = ({ digest, keyType, pss }: SignatureAlgorithm): number | undefined =>
+  digest && BY_HASH[digest.name][pss ? 'pss' : keyType];
+
+function pkcs1Routes(algorithm: SignatureAlgorithm, { bits }: Key): Route[] {
+  const { digest, prehashed } = algorithm;
   if (!digest && !prehashed) return route(CKM.MD2_RSA_PKCS);
   const digestInfo = (hash: Uint8Array): Uint8Array => {
     if (digest) return concatBytes([digestInfoPrefix(digest), hash]);
@@ -33,7 +38,7 @@ function pkcs1Routes({ digest, prehashed }: SignatureAlgorithm, { bits }: Key): 
     return hash;
   };
   return [
-    ...route(digest && BY_HASH[digest.name].rsa),
+    ...route(hashingMechanism(algorithm)),
     ...route(CKM.RSA_PKCS, digestInfo),
     ...route(CKM.RSA_X_509, (hash) => padPkcs1(digestInfo(hash), bits)),
   ];
@@ -51,13 +56,14 @@ function pssRoutes({ digest, pss }: SignatureAlgorithm, { bits, role }: Key): Ro
 }
 
 function allRoutes(algorithm: SignatureAlgorithm, key: Key): Route[] {
-  const { keyType, digest, pss, eddsa } = algorithm;
+  const { keyType, pss, eddsa } = algorithm;
   const { orderLength = 0 } = key;
   if (keyType === 'rsa') return pss ? pssRoutes(algorithm, key) : pkcs1Routes(algorithm, key);
-  const whole = route(digest && BY_HASH[digest.name][keyType]);
+  const whole = route(hashingMechanism(algorithm));
   if (keyType === 'hmac') return whole;
+  // For DSA, some tokens take nothing but the length of q.
   if (keyType === 'dsa') return [...whole, ...route(CKM.DSA, (hash) => fitToOrder(hash, orderLength))];
-  if (keyType === 'ec') return [...whole, ...route(CKM.ECDSA, (hash) => cutToOrder(hash, orderLength))];
+  if (keyType === 'ec') return [...whole, ...route(CKM.ECDSA, (hash) => ecdsaInput(hash, orderLength))];
   // The binding cannot pass a context, and SoftHSM would ignore the prehash flag and make a plain signature.
   if (eddsa || !isEdDsa(algorithm)) return [];
   // PKCS#11 3.0 wants an empty CK_EDDSA_PARAMS for Ed448, which earlier modules do not know.
