@@ -146,7 +146,7 @@ export class Copier {
     const content = rule === 'empty' ? '' : this.content(element, rule === 'text', declared, isUnknown);
     if (localName === 'X509Data' && tree.hasChildElements(element) && trimSpace(content) === '') return '';
     const name = tree.name(element);
-    const [close] = /[ ]*\/?>$/.exec(utf8Text(tree.bytes, tree.start(element), tree.startTagEnd(element))) ?? ['>'];
+    const [close] = / ?\/?>$/.exec(utf8Text(tree.bytes, tree.start(element), tree.startTagEnd(element))) ?? ['>'];
     const markup = `<${name}${attributes}${close}${close.endsWith('/>') ? '' : `${content}</${name}>`}`;
     return localName === 'X509Certificate' && this.hasChain(element) ? markup.repeat(changes.chainLength) : markup;
   }

@@ -13,16 +13,13 @@ import { cannotFollow } from './paths';
 
 export async function prepareLike(draft: Draft, context: Context, options: SignOptions): Promise<Prepared> {
   const { result } = await withoutBreaking(draft, context, options, async (remaining, before) => {
-    const { edits, obstacles, omitted } = await deriveTemplates(
-      remaining,
-      before,
-      options,
-      options.signer.certificates.length,
-    );
-    if (obstacles.length === 0) return { ...insertSignatures(remaining, before, edits), omitted };
-    const advice = '"xmlseal sign --print-template" gives a template in which to write such parts yourself.';
-    throw cannotFollow(words`${obstacles[0]} ${advice}`);
+    const derived = await deriveTemplates(remaining, before, options, options.signer.certificates.length);
+    return { ...derived, ...insertSignatures(remaining, before, derived.edits) };
   });
+  if (result.obstacles.length > 0) {
+    const advice = '"xmlseal sign --print-template" gives a template in which to write such parts yourself.';
+    throw cannotFollow(words`${result.obstacles[0]} ${advice}`);
+  }
   const filling = { ...options, template: true, signature: undefined };
   return { ...(await prepareTemplate(result.draft, result.context, filling)), omitted: result.omitted };
 }
