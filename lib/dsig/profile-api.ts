@@ -12,7 +12,7 @@ import { readSignatureMethod } from './syntax/methods';
 import { readReferences, readSignature, readSignatureValue, type SignatureSyntax } from './syntax/signature';
 
 export { type Context, type DocumentOptions, openDocument } from './context';
-export { ENVELOPED } from './references/transforms/table';
+export { ENVELOPED, STR_TRANSFORM } from './references/transforms/table';
 export { editUnbroken } from './sign/edit';
 export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGN_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
 export type { ReferenceOptions, SignOptions } from './sign/options';
