@@ -23,7 +23,8 @@ export const canonicalization: Transform = (data, step) => {
  */
 export const envelopedSignature: Transform = (data, step) => {
   const { context, reference } = step;
-  if (reference.uri !== '' && reference.uri?.[0] !== '#') {
+  const isExternal = reference.uri !== '' && reference.uri?.[0] !== '#';
+  if (isExternal) {
     throw transformFailed(
       step,
       "the enveloped-signature transform only applies to nodes of the signature's own document",
