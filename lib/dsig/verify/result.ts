@@ -6,8 +6,7 @@ import { toDom } from '../../xml/dom/to-dom';
 import { parse } from '../../xml/parser/parse';
 import type { TokenizerOptions } from '../../xml/parser/tokenizer';
 import type { Context } from '../context';
-import type { CheckedReference } from './references';
-import type { Verdict } from './verdict';
+import type { CheckedReference, CheckedSignature } from './references';
 
 /** What a verified reference says about itself. */
 export interface ReferenceDetails {
@@ -74,6 +73,12 @@ export function signedContent(details: ReferenceDetails, bytes: Uint8Array, pars
   const text = (): string => utf8Text(bytes);
   const document = async (): Promise<Document> => toDom(parse(bytes, parsing));
   return { uri, id, type, digest, coversDocument, bytes, text, document };
+}
+
+/** What a valid document comes to. */
+export interface Verdict {
+  readonly content: CheckedReference;
+  readonly signatures: readonly CheckedSignature[];
 }
 
 /** A verdict as the caller sees it. */

@@ -7,15 +7,10 @@ import { enforceCoverage, mustCoverSelectors } from './coverage';
 import type { VerdictOptions } from './options';
 import type { ProfileRules } from './profile-rules';
 import { type CheckedReference, type CheckedSignature, checkReferences } from './references';
+import type { Verdict } from './result';
 import { authenticate } from './signed-info';
 import type { Supplier } from './supplier';
 import { loadTerms } from './terms';
-
-/** What a valid document comes to. */
-export interface Verdict {
-  readonly content: CheckedReference;
-  readonly signatures: readonly CheckedSignature[];
-}
 
 /**
  * Applies the rules of verification in their order, and throws unless the document is valid. Each step ends for all

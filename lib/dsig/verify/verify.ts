@@ -4,9 +4,9 @@ import type { Context } from '../context';
 import { openInTurns } from '../open';
 import { type VerdictOptions, VERIFY_OPTIONS, type VerifyOptions } from './options';
 import type { ProfileRules } from './profile-rules';
-import { referenceDetails, resultOf, signedContent, type Verified } from './result';
+import { referenceDetails, resultOf, signedContent, type Verdict, type Verified } from './result';
 import { IN_MEMORY } from './supplier';
-import { reachVerdict, type Verdict } from './verdict';
+import { reachVerdict } from './verdict';
 
 /**
  * Verifies a document's signatures, and returns what they signed. It throws an XmlSealError unless all is valid.
