@@ -2,13 +2,14 @@
 
 import { KEY_AGREEMENTS, type KeyAgreement } from '../algorithms/encryption';
 import type { ProvidedKey } from '../engine/encryption';
-import { leafOf } from '../engine/key-input';
+import { checkOptionsObject, leafOf } from '../engine/key-input';
 import { invalidArgument, option, words, XmlSealError } from '../errors';
 import { certificateOf } from '../keys/chain';
 import type { Contents } from '../keys/contents';
 import { contentsOf, inOption, type KeyInput, lacking } from '../keys/import';
 import { type Certificate, describeKey, type Key, type PublicKey, unsuitableKind } from '../keys/key';
 import { readPublicKey, readSecretKey } from '../keys/native';
+import { checkOptionNames } from '../options';
 import { heldKey } from '../providers/held-key';
 import { asBytes } from '../runtime/bytes';
 
@@ -67,9 +68,34 @@ export async function readEach<Input, T>(
 
 const open = async (input: KeyInput, passphrase?: string): Promise<Contents> => contentsOf(input, passphrase, 'enc');
 
+/** What each result of `createDecryptionKey` stands for. */
+const LOADED = new WeakMap<object, PrivateKey[]>();
+
+/**
+ * Reads a private key once, for any number of calls to {@link decrypt}. Reading a key file takes longer than using it.
+ *
+ * @example
+ * ```ts
+ * const key = await createDecryptionKey(pkcs12, { passphrase });
+ * const plain = await decrypt(encrypted, { keys: [key] });
+ * ```
+ */
+export async function createDecryptionKey(
+  privateKey: KeyInput,
+  options: { readonly passphrase?: string } = {},
+): Promise<object> {
+  checkOptionsObject(options, 'createDecryptionKey', '{ passphrase }');
+  checkOptionNames(options, { passphrase: 'guarded' });
+  const face = Object.freeze({});
+  LOADED.set(face, await importPrivateKeys(privateKey, options.passphrase));
+  return face;
+}
+
 /** Every private key in `input`. */
 export function importPrivateKeys(input: KeyInput, passphrase?: string): Promise<PrivateKey[]> {
   return forEncryption(async () => {
+    const loaded = LOADED.get(input as object);
+    if (loaded) return loaded;
     const held = heldKey(input);
     if (held && held.key.role !== 'public')
       return [checkType({ key: held.key, provider: held.provider, certificate: held.certificates[0] })];

@@ -2,12 +2,13 @@ import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { CURVES } from '../../algorithms/curves';
-import { isPostQuantum, KEY_TYPE_ROWS } from '../../algorithms/key-types';
+import { isPostQuantum, KEY_TYPE_ROWS, type KeyUse } from '../../algorithms/key-types';
 import { createSigner } from '../../engine/signer';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { isSpecial, writeAtomically, writeWhole } from '../../file/atomic';
 import { encryptPrivateKey } from '../../keys/formats/encrypt';
 import { toPem } from '../../keys/formats/text';
+import type { Key } from '../../keys/key';
 import { generatePostQuantumKey } from '../../keys/post-quantum';
 import { selfSignedCertificate } from '../../keys/x509/self-signed';
 import { quietly } from '../../runtime/quietly';
@@ -25,6 +26,7 @@ const FLAGS = {
   },
   bits: { value: 'N', help: 'The size of an rsa or dsa key; 3072 for rsa and 2048 for dsa by default' },
   curve: { value: 'NAME', help: 'For ec: P-256 (the default), P-384, P-521, secp256k1, brainpoolP256r1…' },
+  use: { value: 'USE', help: 'What the certificate allows: signing (the default), encryption or both' },
   subject: { value: 'NAME', help: 'Whose key it is, such as "CN=Orders,O=Example"; CN=xmlseal by default' },
   days: { value: 'N', help: 'How long the certificate is valid; 3650 by default' },
   key: { value: 'FILE', short: 'k', help: 'Where to write the private key; key.pem by default' },
@@ -76,6 +78,19 @@ function generateKey({
 const pkcs8Of = ({ privateKey }: { privateKey: KeyObject }): Uint8Array =>
   privateKey.export({ type: 'pkcs8', format: 'der' });
 
+const USES = new Map<string, readonly KeyUse[]>([
+  ['signing', ['sig']],
+  ['encryption', ['enc']],
+  ['both', ['sig', 'enc']],
+]);
+
+function usesOf({ use = 'signing' }: Options, { type, curve }: Key): readonly KeyUse[] {
+  const uses = USES.get(use);
+  if (!uses) throw invalidArgument('--use must be signing, encryption or both.');
+  if (!uses.includes('enc') || type === 'rsa' || /^P-(256|384|521)$/.test(curve?.name ?? '')) return uses;
+  throw invalidArgument('A key for encryption must be rsa, or ec on P-256, P-384 or P-521.');
+}
+
 async function newPassphrase({ encrypt, 'passphrase-file': file }: Options): Promise<string | undefined> {
   if (!encrypt && file === undefined) return undefined;
   let passphrase = await givenSecret(file, 'XMLSEAL_PASSPHRASE');
@@ -121,11 +136,12 @@ async function writePair(key: string, keyPem: string, cert: string, certPem: str
 
 export const command = defineCommand({
   usage: 'keygen [OPTIONS]',
-  about: 'Makes a private key and a self-signed certificate for it. Keep the key; give the certificate to verifiers.',
+  about: 'Makes a private key and a self-signed certificate for it. Keep the key, and give out the certificate.',
   flags: FLAGS,
   examples: [
     'xmlseal keygen',
     'xmlseal keygen --type ec --subject "CN=Orders,O=Example" --days 365',
+    'xmlseal keygen --use encryption --key inbox.key --cert inbox.crt',
     'xmlseal keygen --encrypt --key orders.key --cert orders.crt',
   ],
   async run(values, operands) {
@@ -133,13 +149,16 @@ export const command = defineCommand({
     const { key = 'key.pem', cert = 'cert.pem', subject = 'CN=xmlseal', days = '3650', force = false } = values;
     await checkTargets(key, cert, force);
     const privateKey = await generateKey(values);
-    const certificate = await selfSignedCertificate(await createSigner(privateKey), subject, wholeNumber(days, 'days'));
+    const signer = await createSigner(privateKey);
+    const uses = usesOf(values, signer.publicKey);
+    const certificate = await selfSignedCertificate(signer, subject, wholeNumber(days, 'days'), uses);
     const passphrase = await newPassphrase(values);
     const keyPem =
       passphrase === undefined ? toPem('PRIVATE KEY', privateKey) : encryptPrivateKey(privateKey, passphrase);
     await writePair(key, keyPem, cert, certificate.pem, force);
     if (key !== '-') printError(`Wrote the private key to ${key}. Keep it secret.`);
-    if (cert !== '-') printError(`Wrote the certificate to ${cert}. Give it to whoever verifies.`);
+    const partners = uses.map((use) => (use === 'sig' ? 'verifies' : 'encrypts for you')).join(' or ');
+    if (cert !== '-') printError(`Wrote the certificate to ${cert}. Give it to whoever ${partners}.`);
     printError(`SHA-256 fingerprint: ${certificate.fingerprint}`);
     return Exit.Done;
   },

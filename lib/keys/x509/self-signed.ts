@@ -2,6 +2,7 @@
 
 import { hash, randomBytes } from 'node:crypto';
 import { oidOf } from '../../algorithms/aliases';
+import type { KeyUse } from '../../algorithms/key-types';
 import { p1363ToDer } from '../../algorithms/p1363';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
@@ -22,6 +23,8 @@ import {
 import { Tag } from '../formats/shape';
 import type { Certificate, Key } from '../key';
 import { readCertificate } from '../native';
+import { Usage } from './certificate';
+import { encryptionUsage } from './encryption-usage';
 import { parseName, writeName } from './names';
 import { Extension } from './oids';
 
@@ -49,18 +52,28 @@ function time(milliseconds: number): Block {
   return digits < '2050' ? text(Tag.UtcTime, digits.slice(2)) : text(Tag.GeneralizedTime, digits);
 }
 
-/** The key signs documents, and no certificates. */
-function extensions(spki: Asn1): Block {
-  const digitalSignature = bits(Uint8Array.of(0x80), 7);
+/** RFC 5280 §4.2.1.3. The key never signs certificates. */
+function keyUsage(key: Key, uses: readonly KeyUse[]): Block {
+  const usage = (uses.includes('sig') ? Usage.DigitalSignature : 0) | (uses.includes('enc') ? encryptionUsage(key) : 0);
+  // DER leaves out the zero bits at the end.
+  return bits(Uint8Array.of(usage), Math.log2(usage & -usage));
+}
+
+function extensions(spki: Asn1, usage: Block): Block {
   const keyIdentifier = octets(hash('sha1', spki.items(2)[1].bits(), 'buffer'));
   return sequence(
     sequence(oid(Extension.BasicConstraints), boolean(true), octets(encode(sequence()))),
-    sequence(oid(Extension.KeyUsage), boolean(true), octets(encode(digitalSignature))),
+    sequence(oid(Extension.KeyUsage), boolean(true), octets(encode(usage))),
     sequence(oid(Extension.SubjectKeyIdentifier), octets(encode(keyIdentifier))),
   );
 }
 
-export async function selfSignedCertificate(signer: SelfSigner, subject: string, days: number): Promise<Certificate> {
+export async function selfSignedCertificate(
+  signer: SelfSigner,
+  subject: string,
+  days: number,
+  uses: readonly KeyUse[] = ['sig'],
+): Promise<Certificate> {
   const now = Date.now();
   const notAfter = now + days * DAY;
   if (days < 1 || notAfter > LAST_TIME) {
@@ -77,7 +90,7 @@ export async function selfSignedCertificate(signer: SelfSigner, subject: string,
     sequence(time(now - BACKDATING), time(notAfter)),
     name,
     spki.block,
-    explicit(3, extensions(spki)),
+    explicit(3, extensions(spki, keyUsage(signer.publicKey, uses))),
   );
   const value = await signer.sign(encode(body));
   const signature = signer.publicKey.orderLength === undefined ? value : p1363ToDer(value);
