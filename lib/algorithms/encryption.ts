@@ -1,5 +1,6 @@
 // The algorithms of XML Encryption 1.1 §5 and RFC 9231 that use a key: ciphers, key wraps, key transport and agreement.
 
+import type { Curve } from './curves';
 import { type Digest, DIGESTS } from './digests';
 import type { KeyType } from './key-types';
 import { MORE, MORE_2021, XMLENC, XMLENC11 } from './uris';
@@ -122,5 +123,8 @@ export const KEY_AGREEMENTS: readonly KeyAgreement[] = [
   agreement(`${MORE_2021}x25519`, 'x25519'),
   agreement(`${MORE_2021}x448`, 'x448'),
 ];
+
+/** The curves that every implementation of ECDH-ES has. */
+export const isNistCurve = ({ name }: Curve): boolean => /^P-(256|384|521)$/.test(name);
 
 export const ENCRYPTION_ALGORITHMS: readonly EncryptionAlgorithm[] = [...CIPHERS, ...KEY_TRANSPORTS, ...KEY_AGREEMENTS];

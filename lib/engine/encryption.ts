@@ -7,7 +7,7 @@ import {
   RAW_RSA,
   type SymmetricCipher,
 } from '../algorithms/encryption';
-import { excerpt, XmlSealError } from '../errors';
+import { checkAborted, excerpt, reasonOf, XmlSealError } from '../errors';
 import { describeKey, type Key } from '../keys/key';
 import { encryptionOf } from '../providers/encryption';
 import type { CipherOptions, EncryptionMethods, Provider } from '../providers/provider';
@@ -86,6 +86,7 @@ async function run<A extends EncryptionAlgorithm, T>(
     try {
       return await untilAborted(work(route), signal);
     } catch (error) {
+      checkAborted(signal);
       if (!(error instanceof XmlSealError) || error.code !== 'ERR_ALGORITHM_UNSUPPORTED') throw error;
       refusal ??= error;
     }
@@ -111,6 +112,10 @@ export function encryptWith(
     const ciphertext = asBytes(await methods.encrypt?.(algorithm, key, data, options));
     if (ciphertext) return ciphertext;
     throw new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', `The key's provider does not encrypt with ${wanted.name}.`);
+  }).catch((cause) => {
+    if (cause instanceof XmlSealError) throw cause;
+    const message = `Encrypting with ${wanted.name} and this ${describeKey(key)} key failed: ${reasonOf(cause)}.`;
+    throw new XmlSealError('ERR_KEY_UNSUITABLE', message, { cause });
   });
 }
 

@@ -1,9 +1,9 @@
 // Turns what a caller gives as keys for encrypting and decrypting into ours.
 
-import { KEY_AGREEMENTS, type KeyAgreement } from '../algorithms/encryption';
+import { KEY_AGREEMENTS, type KeyAgreement, type SymmetricCipher } from '../algorithms/encryption';
 import type { ProvidedKey } from '../engine/encryption';
 import { checkOptionsObject, leafOf } from '../engine/key-input';
-import { invalidArgument, option, words, XmlSealError } from '../errors';
+import { invalidArgument, option, type Wording, words, XmlSealError } from '../errors';
 import { certificateOf } from '../keys/chain';
 import type { Contents } from '../keys/contents';
 import { contentsOf, inOption, type KeyInput, lacking } from '../keys/import';
@@ -12,6 +12,7 @@ import { readPublicKey, readSecretKey } from '../keys/native';
 import { checkOptionNames } from '../options';
 import { heldKey } from '../providers/held-key';
 import { asBytes } from '../runtime/bytes';
+import { utf8Bytes } from '../runtime/platform';
 
 /** A private key, with its certificate if that came with it. */
 export interface PrivateKey extends ProvidedKey {
@@ -39,7 +40,7 @@ function checkType<T extends { readonly key: Key }>(found: T): T {
 }
 
 /** Runs `read`, and words its refusal of a kind of key for encryption. */
-export async function forEncryption<T>(read: () => Promise<T>): Promise<T> {
+async function forEncryption<T>(read: () => Promise<T>): Promise<T> {
   try {
     return await read();
   } catch (error) {
@@ -151,10 +152,18 @@ export async function importSecretKey(input: KeyInput | undefined): Promise<Prov
 /** The option `password`, as UTF-8. */
 export function passwordBytes(password: string | Uint8Array | undefined): Uint8Array | undefined {
   if (password === undefined) return undefined;
-  const bytes = typeof password === 'string' ? new TextEncoder().encode(password) : asBytes(password);
+  const bytes = typeof password === 'string' ? utf8Bytes(password) : asBytes(password);
   if (bytes?.length) return new Uint8Array(bytes);
   throw invalidArgument(words`${option('password')} must be a string or bytes, and not empty.`);
 }
 
-/** Whether a secret key has this many bytes. A token may hide the size of its key. */
-export const hasLength = ({ bits }: Key, length: number): boolean => bits === 0 || bits === 8 * length;
+/** Why `secretKey` does not have the length that a cipher needs, if so. A token may hide the size of its key. */
+export function wrongLength({ bits }: Key, { name, keyLength }: SymmetricCipher): XmlSealError | undefined {
+  if (bits === 0 || bits === 8 * keyLength) return undefined;
+  return new XmlSealError(
+    'ERR_KEY_UNSUITABLE',
+    words`${name} needs a key of ${keyLength} bytes, and ${option('secretKey')} has ${bits / 8}.`,
+  );
+}
+
+export const keyRequired = (message: Wording): XmlSealError => new XmlSealError('ERR_KEY_REQUIRED', message);

@@ -4,15 +4,14 @@ import { ENCRYPTION_ALGORITHMS } from '../algorithms/encryption';
 import { DSIG, XMLENC } from '../algorithms/uris';
 import type { Context } from '../dsig/context';
 import { XmlSealError } from '../errors';
-import { embeddedKeys } from '../keyinfo/read';
 import type { PublicKey } from '../keys/key';
 import { trimSpace } from '../xml/chars';
-import { serialNumbersIn } from './decrypt/hints';
 import { isLegacyHash, legacyPartOf } from './decrypt/receiver';
 import { findCipherData } from './syntax/cipher-data';
 import { algorithmOf, findElements, keyInfoOf, optionalChild, requiredChild, TYPES } from './syntax/elements';
 import { readEncryptionMethod } from './syntax/encryption-method';
 import { readKeyDerivation } from './syntax/key-derivation';
+import { KeyInfos } from './syntax/key-infos';
 import { KeySources } from './syntax/key-sources';
 
 /** One way to the content key. */
@@ -68,10 +67,12 @@ async function filled<T extends { problem?: XmlSealError }>(
 
 class Outliner {
   private readonly sources: KeySources;
+  private readonly keyInfos: KeyInfos;
   private readonly recipients = new Map<number, RecipientOutline>();
 
   constructor(private readonly context: Context) {
     this.sources = new KeySources(context);
+    this.keyInfos = new KeyInfos(context);
   }
 
   data(element: number): Promise<EncryptedDataOutline> {
@@ -153,8 +154,8 @@ class Outliner {
     if (keyInfo === undefined) return;
     const [keyName] = tree.childrenNamed(keyInfo, DSIG, 'KeyName');
     outline.keyName = keyName === undefined ? undefined : trimSpace(tree.text(keyName));
-    [outline.serialNumber] = serialNumbersIn(tree, keyInfo);
-    [outline.publicKey] = await embeddedKeys(this.context, keyInfo);
+    [outline.serialNumber] = this.keyInfos.serialNumbersIn(keyInfo);
+    [outline.publicKey] = await this.keyInfos.keysIn(keyInfo);
   }
 }
 

@@ -1,6 +1,6 @@
 // All that a profile may use of xmlenc/. What a profile lacks is added here, for every profile.
 
-import { type Context, createContext } from '../dsig/context';
+import type { Context } from '../dsig/context';
 import { invalidArgument } from '../errors';
 import type { Limits } from '../limits';
 import { concatBytes } from '../runtime/bytes';
@@ -10,7 +10,7 @@ import { Kind } from '../xml/tree/table';
 import type { Tree } from '../xml/tree/tree';
 import { Decryption } from './decrypt/decryption';
 import type { ReceiverOptions } from './decrypt/options';
-import { declarationsAt, soleElement } from './decrypt/plaintext';
+import { declarationsAt, nextContext, parsePlaintext, soleElement } from './decrypt/plaintext';
 import type { ReceiverKeys } from './decrypt/receiver';
 import { createContentKey, writeEncryptedData } from './encrypt/content-key';
 import { serialize } from './encrypt/encrypt';
@@ -51,19 +51,15 @@ export function startDecryption(options: ReceiverOptions, limits: Limits, keys?:
         if (tree.isFromDtd(encryptedData))
           throw invalidArgument('An EncryptedData that comes from an entity cannot be replaced.');
         const isCovered = (element: number): boolean => isSigned && tree.contains(tree.parent(encryptedData), element);
-        const [plaintext] = await decryption.xml(context, [encryptedData], isCovered, true);
-        const element = soleElement(plaintext) as number;
-        const bytes = plaintext.tree.bytes.subarray(plaintext.tree.start(element), plaintext.tree.end(element));
-        const [before, after] = [
-          tree.bytes.subarray(0, tree.start(encryptedData)),
-          tree.bytes.subarray(tree.end(encryptedData), tree.sourceEnd),
-        ];
-        const whole = parseUtf8([before, bytes, after], parsing);
+        const [bytes] = await decryption.decrypt(context, [encryptedData], isCovered, (given) => {
+          const plaintext = parsePlaintext(context, encryptedData, given, true);
+          const element = soleElement(plaintext) as number;
+          return plaintext.tree.bytes.subarray(plaintext.tree.start(element), plaintext.tree.end(element));
+        });
+        const before = tree.bytes.subarray(0, tree.start(encryptedData));
+        const after = tree.bytes.subarray(tree.end(encryptedData), tree.sourceEnd);
         // All that stands before the element is unchanged, so it has the row that the EncryptedData had.
-        return {
-          context: { ...createContext(whole, context.options, parsing), output: context.output, steps: context.steps },
-          element: encryptedData,
-        };
+        return { context: nextContext(context, parseUtf8([before, bytes, after], parsing)), element: encryptedData };
       }),
   };
 }

@@ -2,6 +2,7 @@ import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { CURVES } from '../../algorithms/curves';
+import { isNistCurve } from '../../algorithms/encryption';
 import { isPostQuantum, KEY_TYPE_ROWS, type KeyUse } from '../../algorithms/key-types';
 import { createSigner } from '../../engine/signer';
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
@@ -87,7 +88,7 @@ const USES = new Map<string, readonly KeyUse[]>([
 function usesOf({ use = 'signing' }: Options, { type, curve }: Key): readonly KeyUse[] {
   const uses = USES.get(use);
   if (!uses) throw invalidArgument('--use must be signing, encryption or both.');
-  if (!uses.includes('enc') || type === 'rsa' || /^P-(256|384|521)$/.test(curve?.name ?? '')) return uses;
+  if (!uses.includes('enc') || type === 'rsa' || (curve && isNistCurve(curve))) return uses;
   throw invalidArgument('A key for encryption must be rsa, or ec on P-256, P-384 or P-521.');
 }
 

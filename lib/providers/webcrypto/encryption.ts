@@ -1,6 +1,12 @@
 // AES, RSA-OAEP and key agreement through WebCrypto.
 
-import type { EncryptionAlgorithm, KeyAgreement, KeyTransport, SymmetricCipher } from '../../algorithms/encryption';
+import {
+  type EncryptionAlgorithm,
+  isNistCurve,
+  type KeyAgreement,
+  type KeyTransport,
+  type SymmetricCipher,
+} from '../../algorithms/encryption';
 import { KEY_TYPES } from '../../algorithms/key-types';
 import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
@@ -25,8 +31,7 @@ function keyAlgorithm(
     return isStandard ? { name: 'RSA-OAEP', hash: digest.jcaName } : undefined;
   }
   if (algorithm.keyType !== 'ec') return { name: KEY_TYPES[algorithm.keyType].title };
-  const namedCurve = key?.curve?.name ?? 'P-256';
-  return /^P-(256|384|521)$/.test(namedCurve) ? { name: 'ECDH', namedCurve } : undefined;
+  return !key?.curve || isNistCurve(key.curve) ? { name: 'ECDH', namedCurve: key?.curve?.name } : undefined;
 }
 
 function parametersOf(algorithm: SymmetricCipher | KeyTransport, { iv, additionalData }: CipherOptions): Algorithm {

@@ -18,7 +18,7 @@ export interface ObtainedKey extends ProvidedKey {
 }
 
 /** The work of obtaining one key. */
-export interface Recipe {
+export interface KeyWork {
   readonly privateKeyOperations?: number;
   readonly iterations?: number;
   /** The key that this one is encrypted under. */
@@ -26,10 +26,10 @@ export interface Recipe {
   run(): Promise<ObtainedKey>;
 }
 
-/** A recipe that is followed at most once in a call, however many ciphertexts need its key. */
+/** Work that is done at most once in a call, however many ciphertexts need its key. */
 export interface KeyTask {
   readonly number: number;
-  readonly recipe: Recipe;
+  readonly work: KeyWork;
   isCounted?: boolean;
   result?: Promise<ObtainedKey>;
 }
@@ -43,7 +43,7 @@ export interface Candidate {
 
 export const isTask = (outcome: Candidate['outcome']): outcome is KeyTask => !(outcome instanceof Error);
 
-export const obtain = (task: KeyTask): Promise<ObtainedKey> => (task.result ??= task.recipe.run());
+export const obtain = (task: KeyTask): Promise<ObtainedKey> => (task.result ??= task.work.run());
 
 /** Makes a key of bytes, and wipes them. */
 export function toObtainedKey({ bytes, isGenuine }: UnwrappedKey): ObtainedKey {
@@ -51,6 +51,8 @@ export function toObtainedKey({ bytes, isGenuine }: UnwrappedKey): ObtainedKey {
   bytes.fill(0);
   return { key, isGenuine };
 }
+
+export type TaskInput = string | number | Uint8Array | undefined;
 
 /** The tasks of one call, and its budget for them. */
 export class KeyTasks {
@@ -62,9 +64,9 @@ export class KeyTasks {
   constructor(private readonly limits: Limits) {}
 
   /** @param inputs - all that the result depends on. Several EncryptedData often hold copies of one EncryptedKey. */
-  task(inputs: readonly (string | number | Uint8Array | undefined)[], recipe: Recipe): KeyTask {
+  task(inputs: readonly TaskInput[], work: KeyWork): KeyTask {
     const id = inputs.map((input) => (typeof input === 'object' ? toBase64(input) : input)).join();
-    const task = this.tasks.get(id) ?? { number: this.count++, recipe };
+    const task = this.tasks.get(id) ?? { number: this.count++, work };
     this.tasks.set(id, task);
     return task;
   }
@@ -73,10 +75,10 @@ export class KeyTasks {
   reserve(tasks: readonly KeyTask[]): void {
     const { maxKeyOperations, maxKdfIterations } = this.limits;
     for (const first of tasks) {
-      for (let task: KeyTask | undefined = first; task && !task.isCounted; task = task.recipe.needs) {
+      for (let task: KeyTask | undefined = first; task && !task.isCounted; task = task.work.needs) {
         task.isCounted = true;
-        this.privateKeyOperations += task.recipe.privateKeyOperations ?? 0;
-        this.iterations += task.recipe.iterations ?? 0;
+        this.privateKeyOperations += task.work.privateKeyOperations ?? 0;
+        this.iterations += task.work.iterations ?? 0;
       }
     }
     if (this.privateKeyOperations > maxKeyOperations)

@@ -6,19 +6,21 @@ import { excerpt, invalidArgument, option, words, XmlSealError } from '../../err
 import { limitError } from '../../limits';
 import { checkOptionNames } from '../../options';
 import { asBytes } from '../../runtime/bytes';
-import { utf8Text } from '../../runtime/platform';
+import { utf8Bytes, utf8Text } from '../../runtime/platform';
 import { toDom } from '../../xml/dom/to-dom';
 import { Draft } from '../../xml/edit/splice';
 import { detectEncoding, type Encoding } from '../../xml/encoding/detect';
 import { parse, type XmlInput } from '../../xml/parser/parse';
 import type { TokenizerOptions } from '../../xml/parser/tokenizer';
 import type { Tree } from '../../xml/tree/tree';
+import { keyRequired } from '../keys';
 import { findElements, nameElement, TYPES } from '../syntax/elements';
 import { selectTargets } from '../targets';
 import { Decryption } from './decryption';
 import { decryptionFailed, type DecryptionFault } from './failure';
 import { DECRYPT_OPTIONS, type DecryptOptions } from './options';
-import { restoration } from './replace';
+import { nextContext, parsePlaintext } from './plaintext';
+import { type Replacement, replacement } from './replace';
 
 /** The result of {@link decrypt}. Anyone can encrypt, so it says nothing about who wrote it. */
 export interface Decrypted {
@@ -78,7 +80,13 @@ export async function decryptDocument(
         words`${option('raw')} gives one plaintext, and there are ${elements.length} EncryptedData. Choose one with ${option('target')}.`,
       );
     }
-    return octetsResult(await decryption.octets(context, elements[0], () => isSigned), parsing);
+    const [octets] = await decryption.decrypt(
+      context,
+      elements,
+      () => isSigned,
+      (bytes) => bytes,
+    );
+    return octetsResult(octets, parsing);
   });
 }
 
@@ -87,8 +95,9 @@ function checkOptions(options: DecryptOptions): void {
   checkOptionNames(options, DECRYPT_OPTIONS);
   const { keys = [], secretKey, password } = options;
   if ([keys].flat().length > 0 || secretKey !== undefined || password !== undefined) return;
-  const message = words`Decrypting needs a private key in ${option('keys')}, or else ${option('secretKey')} or ${option('password')}.`;
-  throw new XmlSealError('ERR_KEY_REQUIRED', message);
+  throw keyRequired(
+    words`Decrypting needs a private key in ${option('keys')}, or else ${option('secretKey')} or ${option('password')}.`,
+  );
 }
 
 async function chooseElements(context: Context, target: DecryptOptions['target']): Promise<number[]> {
@@ -136,20 +145,19 @@ async function replaceAll(decryption: Decryption, round: Round, depth = 1): Prom
   if (depth > maxEncryptionDepth)
     throw limitError('The depth of encrypted data within decrypted data', 'maxEncryptionDepth', maxEncryptionDepth);
   for (const element of elements) checkReplaceable(tree, element);
-  const plaintexts = await decryption.xml(context, elements, () => isSigned);
-  const edits = plaintexts.map((plaintext) =>
-    restoration(tree, plaintext, encoding?.unit === 1 ? encoding.charset : undefined),
-  );
-  const isChosen = (context.options as DecryptOptions).target !== undefined;
-  const isNested =
-    !isChosen && plaintexts.some((plaintext) => findElements(plaintext.tree, 'EncryptedData').length > 0);
-  // Only a parser can tell whether the whole is well-formed after references were written or a holder was removed.
-  const needsCheck = encoding?.charset !== undefined || edits.some(({ isSection }) => isSection);
-  if (!isNested && !needsCheck) return draft.write(edits);
+  const charset = encoding?.unit === 1 ? encoding.charset : undefined;
+  const accept = (bytes: Uint8Array, element: number): Replacement =>
+    replacement(
+      tree,
+      parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element),
+      charset,
+    );
+  const edits = await decryption.decrypt(context, elements, () => isSigned, accept);
+  const isNested = (context.options as DecryptOptions).target === undefined && edits.some((edit) => edit.isNested);
+  if (!isNested && !edits.some((edit) => edit.needsCheck)) return draft.write(edits);
   const next = draft.edit(edits);
   if (!isNested) return next.write([]);
-  // The budgets stay those of the whole call.
-  const inner = { ...createContext(next.tree, context.options, parsing), output: context.output, steps: context.steps };
+  const inner = nextContext(context, next.tree);
   return replaceAll(
     decryption,
     { ...round, draft: next, context: inner, elements: findElements(next.tree, 'EncryptedData') },
@@ -167,7 +175,7 @@ function documentResult(
     const body = output.subarray(encoding?.bomLength);
     return encoding?.charset ? encoding.charset.decoder()(body, true) : utf8Text(body);
   };
-  const bytes = typeof output === 'string' ? new TextEncoder().encode(output) : output;
+  const bytes = typeof output === 'string' ? utf8Bytes(output) : output;
   return { bytes, text, document: () => documentOf(output, parsing) };
 }
 

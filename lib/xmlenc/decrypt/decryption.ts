@@ -8,14 +8,13 @@ import { checkAborted, type ErrorCode, XmlSealError } from '../../errors';
 import { limitError, type Limits } from '../../limits';
 import { decipher } from '../cipher';
 import { readCiphertext } from '../syntax/cipher-data';
-import { TYPES } from '../syntax/elements';
 import type { CipherMethod } from '../syntax/encryption-method';
 import { isTask, type KeyTask, KeyTasks, obtain, type ObtainedKey, toObtainedKey } from './candidates';
 import { decryptionFailed, DecryptionFault, FAULT_REASONS } from './failure';
 import type { ReceiverOptions } from './options';
-import { plaintextParser, type XmlPlaintext } from './plaintext';
-import { type Call, type IsSigned, Planner } from './planner';
+import { type IsSigned, Planner } from './planner';
 import { loadReceiverKeys, type ReceiverKeys } from './receiver';
+import type { Call } from './scope';
 
 /** A provider's refusals that come before it looks at the data. */
 const BEFORE_DATA: readonly ErrorCode[] = [
@@ -29,13 +28,14 @@ const BEFORE_DATA: readonly ErrorCode[] = [
   'ERR_KEY_UNSUITABLE',
 ];
 
+type Accept<T> = (plaintext: Uint8Array, element: number) => T;
+
 /** All that is needed to decrypt one EncryptedData. */
-interface Job<T> {
+interface Job {
+  readonly element: number;
   readonly method: CipherMethod;
   readonly ciphertext: Uint8Array;
   readonly tasks: readonly KeyTask[];
-  /** Takes the plaintext, or throws a DecryptionFault. */
-  readonly accept: (plaintext: Uint8Array) => T;
 }
 
 export class Decryption implements Call {
@@ -82,31 +82,15 @@ export class Decryption implements Call {
     }
   }
 
-  /** The plaintext octets of an EncryptedData. Call it within `conceal`. */
-  async octets(context: Context, element: number, isSigned: IsSigned): Promise<Uint8Array> {
-    return (await this.decryptAll(context, [element], isSigned, () => (bytes) => bytes))[0];
-  }
-
   /**
-   * The plaintexts of EncryptedData that hold XML. Call it within `conceal`.
+   * Decrypts EncryptedData elements. Call it within `conceal`.
    *
-   * @param areElements - whether each must be one element, whatever its Type says
+   * @param accept - makes the result of one plaintext, or throws a DecryptionFault, and then the next key is tried
    */
-  xml(context: Context, elements: readonly number[], isSigned: IsSigned, areElements = false): Promise<XmlPlaintext[]> {
-    return this.decryptAll(context, elements, isSigned, (element) =>
-      plaintextParser(context, element, areElements || context.tree.attribute(element, 'Type') === TYPES.element),
-    );
-  }
-
-  private async decryptAll<T>(
-    context: Context,
-    elements: readonly number[],
-    isSigned: IsSigned,
-    acceptorOf: (element: number) => Job<T>['accept'],
-  ): Promise<T[]> {
+  async decrypt<T>(context: Context, elements: readonly number[], isSigned: IsSigned, accept: Accept<T>): Promise<T[]> {
     const planner = new Planner(this, context, isSigned);
     const { maxDocumentBytes } = context.parsing.limits;
-    const jobs: Job<T>[] = [];
+    const jobs: Job[] = [];
     let size = 0;
     for (const element of elements) {
       checkAborted(this.options.signal);
@@ -119,22 +103,22 @@ export class Decryption implements Call {
       const ciphertext = await readCiphertext(context, element);
       if ((size += ciphertext.length) > maxDocumentBytes)
         throw limitError('The size of all ciphertexts', 'maxDocumentBytes', maxDocumentBytes);
-      jobs.push({ method, ciphertext, tasks, accept: acceptorOf(element) });
+      jobs.push({ element, method, ciphertext, tasks });
     }
     const results = [];
     // Each job is dropped when it is done, which frees its ciphertext.
     jobs.reverse();
-    for (let job; (job = jobs.pop());) results.push(await this.tryKeys(job));
+    for (let job; (job = jobs.pop());) results.push(await this.tryKeys(job, accept));
     return results;
   }
 
   /** A key is right only if all of the plaintext is. With RSA 1.5 nothing earlier tells, or may tell. */
-  private async tryKeys<T>(job: Job<T>): Promise<T> {
+  private async tryKeys<T>(job: Job, accept: Accept<T>): Promise<T> {
     let furthest: DecryptionFault | undefined;
     for (const task of job.tasks) {
       const key = await obtain(task);
       try {
-        return await this.tryKey(job, key);
+        return await this.tryKey(job, key, accept);
       } catch (error) {
         if (!(error instanceof DecryptionFault)) throw error;
         const fault = key.isGenuine ? error : new DecryptionFault('key', key.error);
@@ -145,15 +129,16 @@ export class Decryption implements Call {
   }
 
   /** Takes every step also with a random key and after wrong padding, and only then looks at those faults. */
-  private async tryKey<T>({ method, ciphertext, accept }: Job<T>, key: ObtainedKey): Promise<T> {
+  private async tryKey<T>({ element, method, ciphertext }: Job, key: ObtainedKey, accept: Accept<T>): Promise<T> {
     const { bytes, fault } = await this.useKey(() => decipher(method, key, ciphertext, this.options.signal));
     try {
-      const result = accept(bytes);
+      const result = accept(bytes, element);
       if (fault || !key.isGenuine) throw new DecryptionFault('key');
       return result;
     } catch (error) {
       bytes.fill(0);
-      throw fault ? new DecryptionFault(fault) : error;
+      if (fault) throw new DecryptionFault(fault);
+      throw error instanceof DecryptionFault ? error : new DecryptionFault('other', error);
     }
   }
 

@@ -50,7 +50,7 @@ export interface ReceiverOptions {
 }
 
 /** Options of {@link decrypt}. */
-export interface DecryptOptions extends ReceiverOptions, Omit<DocumentOptions, 'compatibility'> {
+export interface DecryptOptions extends ReceiverOptions, Omit<DocumentOptions, 'compatibility' | 'signatureElement'> {
   /** Decrypt only the EncryptedData in the elements that these select, each as `#id` or an XPath. `xenc` is bound. */
   readonly target?: string | readonly string[];
   /** Give the plaintext octets of the one EncryptedData, in place of the document. */

@@ -1,6 +1,6 @@
 // XML Encryption §4.5: plaintext as XML, parsed by itself in the namespace context of the place where it belongs.
 
-import type { Context } from '../../dsig/context';
+import { type Context, createContext } from '../../dsig/context';
 import { XmlSealError } from '../../errors';
 import { isUtf8, utf8Bytes, utf8Text } from '../../runtime/platform';
 import { Byte, hasText, skipSpace } from '../../xml/chars';
@@ -23,10 +23,12 @@ export interface XmlPlaintext {
   readonly parent: number;
 }
 
-/** Some senders encrypt a whole serialized document. */
-function withoutProlog(bytes: Uint8Array): Uint8Array {
+const END_TAG = utf8Bytes('</_>');
+
+/** Some senders encrypt a whole serialized document. In other content, U+FEFF is a character like any other. */
+function withoutProlog(bytes: Uint8Array, isElement: boolean): Uint8Array {
   const body = hasText(bytes, 0, '\xef\xbb\xbf') ? bytes.subarray(3) : bytes;
-  if (!startsWithDeclaration(body)) return body;
+  if (!startsWithDeclaration(body)) return isElement ? body : bytes;
   const end = body.indexOf(Byte.Greater) + 1;
   return readDeclaration(utf8Text(body, 0, end))?.version === '1.0' ? body.subarray(end) : body;
 }
@@ -59,32 +61,35 @@ export function soleElement({ tree, parent }: Pick<XmlPlaintext, 'tree' | 'paren
   return element;
 }
 
-/** Gives the function that parses the plaintext of an EncryptedData, or throws a DecryptionFault. */
-export function plaintextParser(
+/** @throws a DecryptionFault */
+export function parsePlaintext(
   context: Context,
   encryptedData: number,
+  given: Uint8Array,
   isElement: boolean,
-): (bytes: Uint8Array) => XmlPlaintext {
+): XmlPlaintext {
+  if (!isUtf8(given)) throw new DecryptionFault('encoding');
+  const bytes = withoutProlog(given, isElement);
   const { tree: outer, parsing } = context;
   const holder = outer.parent(encryptedData);
   let depth = 0;
   for (let node = holder; node > Row.Document; node = outer.parent(node)) depth++;
-  // The enclosing element takes the place of all the ancestors. Plaintext that closed it would leave its end tag over.
-  const [start, end] = (depth === 0 ? ['', ''] : [`<_${declarationsAt(context, holder)}>`, '</_>']).map(utf8Bytes);
-  const maxDepth = parsing.limits.maxDepth - Math.max(0, depth - 1);
-  const options = { ...parsing, allowDtd: false, limits: { ...parsing.limits, maxDepth } };
-  return (given) => {
-    if (!isUtf8(given)) throw new DecryptionFault('encoding');
-    const bytes = withoutProlog(given);
-    try {
-      if (startsWithDeclaration(bytes))
-        throw new XmlSealError('ERR_XML_MALFORMED', 'Its XML declaration is not one of XML 1.0.');
-      const tree = parseUtf8([start, bytes, end], options);
-      const plaintext = { encryptedData, bytes, tree, parent: depth === 0 ? Row.Document : tree.root };
-      if (!isElement || soleElement(plaintext) !== undefined) return plaintext;
-      throw new XmlSealError('ERR_XML_MALFORMED', 'It must be exactly one element.');
-    } catch (error) {
-      throw new DecryptionFault('xml', error);
-    }
-  };
+  // One enclosing element takes the place of all the ancestors. Plaintext that closed it would leave its end tag over.
+  const parts = depth === 0 ? [bytes] : [utf8Bytes(`<_${declarationsAt(context, holder)}>`), bytes, END_TAG];
+  const limits = { ...parsing.limits, maxDepth: parsing.limits.maxDepth - Math.max(0, depth - 1) };
+  try {
+    if (startsWithDeclaration(bytes))
+      throw new XmlSealError('ERR_XML_MALFORMED', 'Its XML declaration is not one of XML 1.0.');
+    const tree = parseUtf8(parts, { limits, allowDtd: false });
+    const plaintext = { encryptedData, bytes, tree, parent: depth === 0 ? Row.Document : tree.root };
+    if (!isElement || soleElement(plaintext) !== undefined) return plaintext;
+    throw new XmlSealError('ERR_XML_MALFORMED', 'It must be exactly one element.');
+  } catch (error) {
+    throw new DecryptionFault('xml', error);
+  }
+}
+
+/** The context of a document that now holds plaintext. The budgets stay those of the whole call. */
+export function nextContext({ options, parsing, output, steps }: Context, tree: Tree): Context {
+  return { ...createContext(tree, options, parsing), output, steps };
 }

@@ -1,71 +1,46 @@
 // Works out how the caller's keys could lead to the key of a ciphertext. It uses none of them.
 
-import { KEY_AGREEMENTS, type KeyTransport, type SymmetricCipher } from '../../algorithms/encryption';
-import { XMLENC } from '../../algorithms/uris';
+import type { SymmetricCipher } from '../../algorithms/encryption';
 import type { Context } from '../../dsig/context';
-import { agreeWith, decryptKey, obstacleTo, orRandomKey } from '../../engine/encryption';
-import { capacityOf, type UnwrappedKey } from '../../engine/rsa-padding';
-import { option, unsupported, type Wording, words, XmlSealError } from '../../errors';
-import { embeddedKeys } from '../../keyinfo/read';
-import { describeKey, type Key } from '../../keys/key';
-import { exportKey } from '../../keys/native';
+import { obstacleTo, orRandomKey } from '../../engine/encryption';
+import { option, unsupported, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
 import { decipher } from '../cipher';
-import { agreementFor, hasLength } from '../keys';
+import { keyRequired, wrongLength } from '../keys';
 import { findCipherData, readCiphertext } from '../syntax/cipher-data';
-import { algorithmOf, keyInfoOf, malformed, optionalChild } from '../syntax/elements';
+import { algorithmOf, malformed } from '../syntax/elements';
 import {
   type CipherMethod,
   isCipherMethod,
   readEncryptionMethod,
   type TransportMethod,
 } from '../syntax/encryption-method';
-import { deriveKey, type KeyDerivation, readKeyDerivation } from '../syntax/key-derivation';
+import { KeyInfos } from '../syntax/key-infos';
 import { KeySources } from '../syntax/key-sources';
-import { type Candidate, isTask, type KeyTasks, obtain, type ObtainedKey } from './candidates';
-import { DecryptionFault } from './failure';
-import { hintsIn } from './hints';
-import type { ReceiverOptions } from './options';
-import { isLegacyHash, legacyRefusal, policyRefusal, type ReceiverKeys } from './receiver';
-
-/** What a planner needs of the call that it works for. */
-export interface Call {
-  readonly options: ReceiverOptions;
-  readonly tasks: KeyTasks;
-  keys(): Promise<ReceiverKeys>;
-  /** Runs an operation with a key. If that fails in a way that may depend on the data, a random key is the result. */
-  unwrapping(length: number, operation: () => Promise<UnwrappedKey>): Promise<ObtainedKey>;
-}
+import { type Candidate, isTask, obtain, type ObtainedKey } from './candidates';
+import { fromAgreement, fromMasterKey } from './derived-keys';
+import { fromKeyTransport } from './key-transport';
+import { policyRefusal } from './receiver';
+import type { Call, Scope } from './scope';
 
 /** Says whether a verified signature covers an EncryptedData or EncryptedKey whole. */
 export type IsSigned = (element: number) => boolean;
 
-/** An RSA value may lack this many leading zeros. */
-const DROPPED_ZEROS = 3;
 /** More than any key takes, under RSA or a cipher. */
 const MAX_ENCRYPTED_KEY = 4096;
 
-const keyRequired = (message: Wording): XmlSealError => new XmlSealError('ERR_KEY_REQUIRED', message);
-
-function noPrivateKey(kind: string, { privateKeys }: ReceiverKeys): XmlSealError {
-  const lead = `The data is encrypted for ${kind} key`;
-  if (privateKeys.length === 0) return keyRequired(words`${lead}. Pass the private key in ${option('keys')}.`);
-  return new XmlSealError(
-    'ERR_KEY_UNSUITABLE',
-    words`${lead}, and ${option('keys')} has none. Give the key that the sender encrypted for.`,
-  );
-}
-
-export class Planner {
+export class Planner implements Scope {
+  readonly keyInfos: KeyInfos;
   private readonly sources: KeySources;
   private readonly known = new Map<string, Promise<readonly Candidate[]>>();
 
   constructor(
-    private readonly call: Call,
-    private readonly context: Context,
+    readonly call: Call,
+    readonly context: Context,
     private readonly isSigned: IsSigned,
   ) {
     this.sources = new KeySources(context);
+    this.keyInfos = new KeyInfos(context);
   }
 
   /** The method of an EncryptedData or EncryptedKey, and why it is not accepted or not available, if so. */
@@ -105,20 +80,26 @@ export class Planner {
   private async readSource(source: number, cipher: SymmetricCipher, depth: number): Promise<readonly Candidate[]> {
     const { tree, parsing } = this.context;
     const kind = tree.localName(source);
-    if (kind === 'DerivedKey') return [await this.fromMasterKey(source, cipher)];
-    if (kind === 'AgreementMethod') return this.fromAgreement(source, cipher);
+    if (kind === 'DerivedKey') return [await fromMasterKey(this, source, cipher)];
+    if (kind === 'AgreementMethod') return fromAgreement(this, source, cipher);
     if (kind !== 'EncryptedKey')
       throw unsupported('Key encapsulation with', algorithmOf(tree, source), 'Ask the sender for RSA-OAEP or ECDH-ES.');
     const { maxEncryptionDepth } = parsing.limits;
     if (depth > maxEncryptionDepth)
       throw limitError('The depth of keys encrypted under keys', 'maxEncryptionDepth', maxEncryptionDepth);
     const { method, refusal } = this.readMethod(source);
-    if (refusal && isCipherMethod(method)) throw refusal;
-    const ciphertext = refusal ? new Uint8Array(0) : await readCiphertext(this.context, source);
-    if (ciphertext.length > MAX_ENCRYPTED_KEY) throw malformed(tree, source, 'is too long to hold a key');
-    return isCipherMethod(method)
-      ? this.fromWrappedKey(source, method, ciphertext, cipher, depth)
-      : this.fromKeyTransport(source, method, refusal, ciphertext, cipher);
+    if (!isCipherMethod(method)) {
+      const ciphertext = refusal ?? (await this.encryptedKeyIn(source));
+      return fromKeyTransport(this, { element: source, method, ciphertext }, cipher.keyLength);
+    }
+    if (refusal) throw refusal;
+    return this.fromWrappedKey(source, method, cipher, depth);
+  }
+
+  private async encryptedKeyIn(source: number): Promise<Uint8Array> {
+    const ciphertext = await readCiphertext(this.context, source);
+    if (ciphertext.length > MAX_ENCRYPTED_KEY) throw malformed(this.context.tree, source, 'is too long to hold a key');
+    return ciphertext;
   }
 
   private async fromSecretKey(element: number, cipher: SymmetricCipher): Promise<Candidate> {
@@ -127,23 +108,24 @@ export class Planner {
       const message = words`The data is encrypted under a shared key, with ${cipher.name}. Pass that key as ${option('secretKey')}.`;
       return { outcome: this.sources.brokenLink(element) ?? keyRequired(message) };
     }
-    if (!hasLength(secretKey.key, cipher.keyLength)) {
-      const message = words`${cipher.name} needs a key of ${cipher.keyLength} bytes, and ${option('secretKey')} has ${secretKey.key.bits / 8}.`;
-      return { outcome: new XmlSealError('ERR_KEY_UNSUITABLE', message) };
-    }
     const run = (): Promise<ObtainedKey> => Promise.resolve({ ...secretKey, isGenuine: 1 });
-    return { outcome: obstacleTo(cipher, secretKey) ?? this.call.tasks.task(['secret'], { run }) };
+    return {
+      outcome:
+        wrongLength(secretKey.key, cipher) ??
+        obstacleTo(cipher, secretKey) ??
+        this.call.tasks.task(['secret'], { run }),
+    };
   }
 
   private async fromWrappedKey(
     source: number,
     method: CipherMethod,
-    ciphertext: Uint8Array,
     { keyLength }: SymmetricCipher,
     depth: number,
   ): Promise<Candidate[]> {
     const { call } = this;
     const { algorithm, iv, additionalData } = method;
+    const ciphertext = await this.encryptedKeyIn(source);
     return (await this.candidatesFor(source, algorithm, depth)).map((candidate) => {
       const needs = candidate.outcome;
       if (!isTask(needs)) return candidate;
@@ -158,123 +140,5 @@ export class Planner {
       const inputs = [algorithm.name, needs.number, keyLength, iv, additionalData, ciphertext];
       return { ...candidate, outcome: call.tasks.task(inputs, { needs, run }) };
     });
-  }
-
-  private async fromKeyTransport(
-    source: number,
-    method: TransportMethod,
-    refusal: XmlSealError | undefined,
-    ciphertext: Uint8Array,
-    { keyLength }: SymmetricCipher,
-  ): Promise<Candidate[]> {
-    const { call, context } = this;
-    const keys = await call.keys();
-    const hints = hintsIn(context, keyInfoOf(context.tree, source));
-    const variants = method.alternative ? [method.algorithm, method.alternative] : [method.algorithm];
-    const candidates = keys.privateKeys.flatMap((privateKey, index) => {
-      if (privateKey.key.type !== 'rsa') return [];
-      const size = Math.ceil(privateKey.key.bits / 8) || ciphertext.length;
-      const hasSize = ciphertext.length <= size && ciphertext.length >= size - DROPPED_ZEROS;
-      const outcomeOf = (algorithm: KeyTransport): Candidate['outcome'] => {
-        if (!hasSize || capacityOf(algorithm, size) < keyLength) return new DecryptionFault('no-key-fits');
-        const { name, oaep } = algorithm;
-        const inputs = [name, index, keyLength, oaep?.digest.name, oaep?.mgfDigest.name, oaep?.label, ciphertext];
-        const run = (): Promise<ObtainedKey> =>
-          call.unwrapping(keyLength, () =>
-            decryptKey(algorithm, privateKey, ciphertext, keyLength, { signal: call.options.signal }),
-          );
-        return obstacleTo(algorithm, privateKey) ?? call.tasks.task(inputs, { privateKeyOperations: 1, run });
-      };
-      const isNamed = hints(privateKey);
-      return variants.map((algorithm) => ({ outcome: refusal ?? outcomeOf(algorithm), isNamed }));
-    });
-    if (candidates.length === 0) throw refusal ?? noPrivateKey('an RSA', keys);
-    return candidates;
-  }
-
-  /** The KeyDerivationMethod in `source`, and all that its result depends on besides the secret. */
-  private derivationIn(
-    source: number,
-    cipher: SymmetricCipher,
-  ): { derivation: KeyDerivation; inputs: (string | number | Uint8Array)[] } {
-    const { tree } = this.context;
-    const derivation = readKeyDerivation(tree, source);
-    const { name, digest, salt, info, iterations, keyLength = cipher.keyLength } = derivation;
-    if (isLegacyHash(digest) && this.call.options.allowLegacy !== true)
-      throw legacyRefusal(`${name} with ${digest.jcaName}`);
-    if (keyLength !== cipher.keyLength)
-      throw malformed(tree, source, `derives ${keyLength} bytes, and ${cipher.name} needs ${cipher.keyLength}`);
-    return { derivation, inputs: [name, digest.name, salt, info, iterations, keyLength] };
-  }
-
-  private async fromMasterKey(source: number, cipher: SymmetricCipher): Promise<Candidate> {
-    const { derivation, inputs } = this.derivationIn(source, cipher);
-    const { password, secretKey } = await this.call.keys();
-    const isForPassword = derivation.name === 'pbkdf2';
-    const secret = (isForPassword ? password : undefined) ?? (secretKey && exportKey(secretKey.key)?.bytes);
-    if (!secret) {
-      throw keyRequired(
-        isForPassword
-          ? words`The data is encrypted under a password. Pass it as ${option('password')}.`
-          : words`The data is encrypted under a key that is derived from a master key. Pass that key's bytes as ${option('secretKey')}.`,
-      );
-    }
-    const { keyLength } = cipher;
-    const run = (): Promise<ObtainedKey> =>
-      this.call.unwrapping(keyLength, async () =>
-        orRandomKey(await deriveKey(derivation, secret, keyLength), keyLength),
-      );
-    return { outcome: this.call.tasks.task(inputs, { iterations: derivation.iterations, run }) };
-  }
-
-  /** The sender's public key from OriginatorKeyInfo or, if that only names it, those that the caller knows. */
-  private async originatorsOf(source: number, { originators }: ReceiverKeys): Promise<readonly Key[]> {
-    const embedded = await embeddedKeys(
-      this.context,
-      optionalChild(this.context.tree, source, XMLENC, 'OriginatorKeyInfo'),
-    );
-    const keys = embedded.map(({ key }) => key).filter(agreementFor);
-    if (keys.length > 0 || originators.length > 0) return keys.length > 0 ? keys : originators;
-    throw keyRequired(
-      words`The key agreement holds no valid public key of its sender. If it only names one, pass that key in ${option('originators')}.`,
-    );
-  }
-
-  private async fromAgreement(source: number, cipher: SymmetricCipher): Promise<Candidate[]> {
-    const { call, context } = this;
-    const uri = algorithmOf(context.tree, source);
-    if (!KEY_AGREEMENTS.some((row) => row.uri === uri))
-      throw unsupported('The key agreement', uri, 'Ask the sender for ECDH-ES or RSA-OAEP.');
-    const { derivation, inputs } = this.derivationIn(source, cipher);
-    const keys = await call.keys();
-    const originators = await this.originatorsOf(source, keys);
-    const hints = hintsIn(context, optionalChild(context.tree, source, XMLENC, 'RecipientKeyInfo'));
-    const { keyLength } = cipher;
-    const candidates = keys.privateKeys.flatMap((privateKey, index) => {
-      const { type, curve } = privateKey.key;
-      const agreement = agreementFor(privateKey.key);
-      if (!agreement) return [];
-      const isNamed = hints(privateKey);
-      return originators
-        .filter((originator) => originator.type === type && originator.curve === curve)
-        .map((originator) => {
-          const run = (): Promise<ObtainedKey> =>
-            call.unwrapping(keyLength, async () => {
-              const secret = await agreeWith(agreement, privateKey, originator, { signal: call.options.signal });
-              const key = secret && (await deriveKey(derivation, secret, keyLength));
-              secret?.fill(0);
-              return orRandomKey(key, keyLength);
-            });
-          const recipe = { privateKeyOperations: 1, iterations: derivation.iterations, run };
-          return {
-            outcome:
-              obstacleTo(agreement, privateKey) ??
-              call.tasks.task([agreement.name, index, originator.spki, ...inputs], recipe),
-            isNamed,
-          };
-        });
-    });
-    if (candidates.length === 0) throw noPrivateKey(`an ${describeKey(originators[0])}`, keys);
-    return candidates;
   }
 }

@@ -7,7 +7,15 @@ import { option, reasonOf, words, XmlSealError } from '../../errors';
 import type { Key } from '../../keys/key';
 import type { Provider } from '../../providers/provider';
 import { asBytes } from '../../runtime/bytes';
-import { importPrivateKeys, importPublicKey, importSecretKey, passwordBytes, type PrivateKey, readEach } from '../keys';
+import {
+  importPrivateKeys,
+  importPublicKey,
+  importSecretKey,
+  keyRequired,
+  passwordBytes,
+  type PrivateKey,
+  readEach,
+} from '../keys';
 import type { DecryptionKey, ReceiverOptions, RemoteDecryption } from './options';
 
 export interface ReceiverKeys {
@@ -58,6 +66,15 @@ export async function loadReceiverKeys({
     password: passwordBytes(password),
     originators: (await readEach('originators', originators, (input) => importPublicKey(input))).map(({ key }) => key),
   };
+}
+
+export function noPrivateKey(kind: string, { privateKeys }: ReceiverKeys): XmlSealError {
+  const lead = `The data is encrypted for an ${kind} key`;
+  if (privateKeys.length === 0) return keyRequired(words`${lead}. Pass the private key in ${option('keys')}.`);
+  return new XmlSealError(
+    'ERR_KEY_UNSUITABLE',
+    words`${lead}, and ${option('keys')} has none. Give the key that the sender encrypted for.`,
+  );
 }
 
 /** Neither OAEP nor a key derivation relies on the resistance to collisions that SHA-1 has lost. */

@@ -1,15 +1,23 @@
 // XML Encryption §4.5: puts plaintext in the place of its EncryptedData, in the document's own encoding.
 
 import { XmlSealError } from '../../errors';
-import { utf8Text } from '../../runtime/platform';
+import { utf8Bytes, utf8Text } from '../../runtime/platform';
 import type { Charset } from '../../runtime/types';
-import { type Edit, removal } from '../../xml/edit/splice';
+import { removal, type Utf8Edit } from '../../xml/edit/splice';
 import { Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
+import { findElements } from '../syntax/elements';
 import { soleElement, type XmlPlaintext } from './plaintext';
 
 /** The attribute that marks a section of a .NET configuration file as encrypted. */
 export const PROTECTION_ATTRIBUTE = 'configProtectionProvider';
+
+export interface Replacement extends Utf8Edit {
+  /** Whether only parsing the result can tell that it is well-formed, as after references were written. */
+  readonly needsCheck: boolean;
+  /** Whether the plaintext holds an EncryptedData. */
+  readonly isNested: boolean;
+}
 
 /** Markup, as far as it can hold no character reference, or one character of text. */
 const LITERALS = /<!--[^]*?-->|<\?[^]*?\?>|<!\[CDATA\[[^]*?\]\]>|<[^\s>]+|[^\0-\x7f]/gu;
@@ -46,15 +54,19 @@ function isProtectedSection(tree: Tree, plaintext: XmlPlaintext): boolean {
   );
 }
 
-/** @param charset - the document's, if it lacks some characters */
-export function replacement(tree: Tree, plaintext: XmlPlaintext, charset?: Charset): Edit {
-  const text = utf8Text(plaintext.bytes);
-  return { ...removal(tree, plaintext.encryptedData), text: charset ? fitted(text, charset) : text };
-}
-
-/** Like `replacement`, but a protected configuration section replaces its holder too. */
-export function restoration(tree: Tree, plaintext: XmlPlaintext, charset?: Charset): Edit & { isSection: boolean } {
+/**
+ * The edit that puts plaintext in the place of its EncryptedData or, for a protected section, of the holder of that.
+ *
+ * @param charset - the document's, if it lacks some characters
+ */
+export function replacement(tree: Tree, plaintext: XmlPlaintext, charset: Charset | undefined): Replacement {
+  const { encryptedData, bytes } = plaintext;
   const isSection = isProtectedSection(tree, plaintext);
-  const encryptedData = isSection ? tree.parent(plaintext.encryptedData) : plaintext.encryptedData;
-  return { ...replacement(tree, { ...plaintext, encryptedData }, charset), isSection };
+  const text = charset ? utf8Bytes(fitted(utf8Text(bytes), charset)) : bytes;
+  return {
+    ...removal(tree, isSection ? tree.parent(encryptedData) : encryptedData),
+    text,
+    needsCheck: isSection || text.length !== bytes.length,
+    isNested: findElements(plaintext.tree, 'EncryptedData').length > 0,
+  };
 }

@@ -1,112 +1,31 @@
 // XML Encryption §4.3: the content key of one call, and the KeyInfo that leads each receiver to it.
 
-import { hashForCurve } from '../../algorithms/curves';
-import { DIGESTS } from '../../algorithms/digests';
-import type { EncryptionAlgorithm, KeyAgreement, SymmetricCipher } from '../../algorithms/encryption';
-import { agreeWith, encryptWith, type ProvidedKey } from '../../engine/encryption';
+import type { EncryptionAlgorithm, SymmetricCipher } from '../../algorithms/encryption';
+import { encryptWith } from '../../engine/encryption';
 import { capacityOf, randomBytes } from '../../engine/rsa-padding';
-import type { Signer } from '../../engine/signer';
 import { checkAborted, invalidArgument, option, words, XmlSealError } from '../../errors';
-import { KEY_INFO_OPTIONS, type KeyInfoOptions, writeKeyInfo } from '../../keyinfo/write';
+import { KEY_INFO_OPTIONS } from '../../keyinfo/write';
 import { describeKey, type Key, type PublicKey } from '../../keys/key';
 import { readSecretKey } from '../../keys/native';
 import { checkOptionNames } from '../../options';
-import { digest, utf8Bytes } from '../../runtime/platform';
 import { encipher } from '../cipher';
-import { agreementFor, hasLength, importPublicKey, importSecretKey, passwordBytes, readEach } from '../keys';
+import { agreementFor, importPublicKey, importSecretKey, keyRequired, passwordBytes, readEach } from '../keys';
 import { writeCipherData } from '../syntax/cipher-data';
-import {
-  type CipherMethod,
-  ds,
-  type TransportMethod,
-  writeEncryptionMethod,
-  xenc,
-  xenc11,
-} from '../syntax/encryption-method';
-import { deriveKey, writeConcatKdf, writePbkdf2 } from '../syntax/key-derivation';
+import { type CipherMethod, ds, type TransportMethod, writeEncryptionMethod, xenc } from '../syntax/encryption-method';
 import { aesFor, CONTENT_CIPHERS, KEY_ALGORITHMS, requireAlgorithm, transportFor } from './algorithms';
-import { ephemeralKey } from './ephemeral';
 import type { SenderOptions } from './options';
-
-/** As many as `keygen` protects a private key with. */
-const PBKDF2_ITERATIONS = 600_000;
-const SALT_LENGTH = 16;
-
-/** A symmetric key, and the content of the KeyInfo from which a receiver gets it. */
-interface SharedKey extends ProvidedKey {
-  readonly keyInfo: string;
-}
+import { fromAgreement, fromPassword, fromSecret, nameKey, type SharedKey } from './shared-keys';
 
 export interface ContentKey extends SharedKey {
   readonly cipher: SymmetricCipher;
-}
-
-const keyInfoOf = (content: string): string => content && ds.element('KeyInfo', {}, content);
-
-/** The content of a KeyInfo that names a key. */
-async function describe({ key, certificate }: PublicKey, options: KeyInfoOptions | false | undefined): Promise<string> {
-  const holder = { publicKey: key, certificates: certificate ? [certificate] : [] };
-  return (await writeKeyInfo(ds, holder as unknown as Signer, options)).replace(/^<[^>]*>|<[^>]*>$/g, '');
 }
 
 function writeEncryptedKey(method: CipherMethod | TransportMethod, keyInfo: string, ciphertext: Uint8Array): string {
   return xenc.element(
     'EncryptedKey',
     {},
-    writeEncryptionMethod(method) + keyInfoOf(keyInfo) + writeCipherData(ciphertext),
+    writeEncryptionMethod(method) + (keyInfo && ds.element('KeyInfo', {}, keyInfo)) + writeCipherData(ciphertext),
   );
-}
-
-async function fromSecret(
-  secret: ProvidedKey,
-  { name, keyLength }: SymmetricCipher,
-  options: SenderOptions,
-): Promise<SharedKey> {
-  if (hasLength(secret.key, keyLength))
-    return { ...secret, keyInfo: await describe(secret, options.keyInfo && { keyName: options.keyInfo.keyName }) };
-  const message = words`${name} needs a key of ${keyLength} bytes, and ${option('secretKey')} has ${secret.key.bits / 8}.`;
-  throw new XmlSealError('ERR_KEY_UNSUITABLE', message);
-}
-
-async function fromPassword(password: Uint8Array, { keyLength }: SymmetricCipher): Promise<SharedKey> {
-  const { derivation, markup } = writePbkdf2(DIGESTS.sha256, randomBytes(SALT_LENGTH), PBKDF2_ITERATIONS, keyLength);
-  return {
-    key: readSecretKey(await deriveKey(derivation, password, keyLength)),
-    keyInfo: xenc11.element('DerivedKey', xenc11.declaration, markup),
-  };
-}
-
-/** XML Encryption 1.1 §5.6.4. The derived key is bound to the key wrap and to both public keys. */
-async function fromAgreement(
-  agreement: KeyAgreement,
-  recipient: PublicKey,
-  wrap: SymmetricCipher,
-  options: SenderOptions,
-): Promise<SharedKey> {
-  const { key } = recipient;
-  const own = await ephemeralKey(key);
-  const secret = await agreeWith(agreement, { key: own }, key, { signal: options.signal });
-  if (!secret)
-    throw new XmlSealError(
-      'ERR_KEY_INVALID',
-      `The recipient's ${describeKey(key)} key is not a valid point. Ask for it again.`,
-    );
-  const fingerprint = async ({ spki }: Key): Promise<Uint8Array> => digest('sha256', spki as Uint8Array);
-  const fields = [utf8Bytes(wrap.uri), await fingerprint(own), await fingerprint(key)];
-  const { derivation, markup } = writeConcatKdf(DIGESTS[key.curve ? hashForCurve(key.curve) : 'sha256'], fields);
-  const originator = xenc.element(
-    'OriginatorKeyInfo',
-    {},
-    await describe({ key: own }, { keyValue: key.curve ? true : 'der' }),
-  );
-  // Receivers expect RecipientKeyInfo to hold something, so a key with no certificate is given by its value.
-  const name =
-    (await describe(recipient, options.keyInfo)) || (await describe({ key }, { keyValue: key.curve ? true : 'der' }));
-  const content = markup + originator + xenc.element('RecipientKeyInfo', {}, name);
-  return {
-    key: readSecretKey(await deriveKey(derivation, secret, wrap.keyLength)),
-    keyInfo: xenc.element('AgreementMethod', { Algorithm: agreement.uri }, content),
-  };
 }
 
 async function wrapped(
@@ -142,7 +61,7 @@ async function forRecipient(
     );
   }
   const ciphertext = await encryptWith(algorithm, recipient, contentKey, { signal: options.signal });
-  return writeEncryptedKey({ algorithm }, await describe(recipient, options.keyInfo), ciphertext);
+  return writeEncryptedKey({ algorithm }, await nameKey(recipient, options.keyInfo), ciphertext);
 }
 
 const wrapOf = (chosen: EncryptionAlgorithm | undefined, key?: Key): SymmetricCipher =>
@@ -175,14 +94,16 @@ export async function createContentKey(options: SenderOptions, mode: 'gcm' | 'cb
   const recipients = await readEach('recipients', options.recipients, (input) => importPublicKey(input));
   const [secret, password] = [await importSecretKey(options.secretKey), passwordBytes(options.password)];
   if (recipients.length === 0 && !secret && !password) {
-    const message = words`Encrypting needs a certificate or public key in ${option('recipients')}, or else ${option('secretKey')} or ${option('password')}.`;
-    throw new XmlSealError('ERR_KEY_REQUIRED', message);
+    throw keyRequired(
+      words`Encrypting needs a certificate or public key in ${option('recipients')}, or else ${option('secretKey')} or ${option('password')}.`,
+    );
   }
   if (chosen) checkApplies(chosen, recipients, Boolean(secret ?? password));
   if (options.keyInfo && 'id' in options.keyInfo) throw invalidArgument('keyInfo.id does not apply to encryption.');
 
-  // One shared key alone needs no second key.
-  const isDirect = recipients.length === 0 && !chosen && !(secret && password);
+  // One shared key alone needs no second key, unless it can only wrap.
+  const onlyWraps = secret?.key.cryptoKey?.algorithm.name === 'AES-KW';
+  const isDirect = recipients.length === 0 && !chosen && !(secret && password) && !onlyWraps;
   const cipher = named ?? aesFor(mode, isDirect ? secret?.key : undefined);
   if (isDirect)
     return {

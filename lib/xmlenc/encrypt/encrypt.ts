@@ -7,10 +7,10 @@ import { invalidArgument, option, words } from '../../errors';
 import { limitError, resolveLimits } from '../../limits';
 import { checkOptionNames } from '../../options';
 import { asBytes } from '../../runtime/bytes';
-import { utf8Text } from '../../runtime/platform';
+import { utf8Bytes, utf8Text } from '../../runtime/platform';
 import { Byte } from '../../xml/chars';
 import type { DomNode } from '../../xml/dom/from-dom';
-import { Draft, type Edit, insertion, removal } from '../../xml/edit/splice';
+import { contentReplacement, Draft, type Edit, removal } from '../../xml/edit/splice';
 import { element } from '../../xml/escape';
 import type { XmlInput } from '../../xml/parser/parse';
 import { PROTECTION_ATTRIBUTE } from '../decrypt/replace';
@@ -68,14 +68,14 @@ function checkOptions(options: EncryptOptions): void {
 }
 
 async function encryptOctets(input: XmlInput, options: EncryptOptions): Promise<string | Uint8Array> {
-  const given = typeof input === 'string' ? new TextEncoder().encode(input) : asBytes(input);
+  const given = typeof input === 'string' ? utf8Bytes(input) : asBytes(input);
   if (!given) throw invalidArgument('To be encrypted as bytes, the input must be a string or bytes.');
   const { maxDocumentBytes } = resolveLimits(options.limits);
   if (given.length > maxDocumentBytes) throw limitError('The size of the input', 'maxDocumentBytes', maxDocumentBytes);
   // The caller may change its buffer while keys are read.
   const plaintext = new Uint8Array(given);
   const markup = await writeEncryptedData(await createContentKey(options), plaintext, undefined, options.signal);
-  return typeof input === 'string' ? markup : new TextEncoder().encode(markup);
+  return typeof input === 'string' ? markup : utf8Bytes(markup);
 }
 
 /** An element in UTF-8, as it is written. Plaintext has no DTD, so one that refers to an entity is canonicalized. */
@@ -105,15 +105,8 @@ async function encryptTarget(
 ): Promise<Edit> {
   const { tree } = context;
   const xml = serialize(context, target);
-  if (part === 'content') {
-    const edit = insertion(
-      tree,
-      target,
-      'last-child',
-      await writeEncryptedData(key, contentOf(xml), TYPES.content, signal),
-    );
-    return { ...edit, start: Math.min(edit.start, tree.startTagEnd(target)) };
-  }
+  if (part === 'content')
+    return contentReplacement(tree, target, await writeEncryptedData(key, contentOf(xml), TYPES.content, signal));
   const text = await writeEncryptedData(key, xml, TYPES.element, signal);
   if (!dotnetConfig) return { ...removal(tree, target), text };
   const provider = dotnetConfig === true ? 'RsaProtectedConfigurationProvider' : dotnetConfig;

@@ -40,7 +40,12 @@ function add<K>(
 export class KeySources {
   private index: Index | undefined;
 
-  constructor(private readonly context: Context) {}
+  /** Many EncryptedData can each point to many keys, so the links that are followed are bounded in all as well. */
+  private linksLeft: number;
+
+  constructor(private readonly context: Context) {
+    this.linksLeft = 100 * context.parsing.limits.maxReferences + context.tree.sourceEnd / 100;
+  }
 
   /** The sources that KeyInfo holds or points to, and the EncryptedKeys whose ReferenceList points here. */
   of(encrypted: number): number[] {
@@ -48,9 +53,8 @@ export class KeySources {
     const keyInfo = keyInfoOf(tree, encrypted);
     const sources = new Set<number>();
     const take = (elements: readonly number[] = []): void => {
-      this.context.steps.spend(elements.length);
       for (const element of elements) if (element !== encrypted) sources.add(element);
-      this.checkCount(sources.size);
+      this.count(elements.length, sources.size);
     };
     for (const child of keyInfo === undefined ? [] : tree.children(keyInfo)) take(this.follow(child));
     if (this.context.ids.of(encrypted) !== undefined) take(this.indexed().byReference.get(encrypted));
@@ -60,14 +64,16 @@ export class KeySources {
   /** SAML 2.0 core §2.2.4 lets EncryptedKeys stand beside an EncryptedData with nothing to link them. */
   beside(encryptedData: number): readonly number[] {
     const siblings = this.indexed().byParent.get(this.context.tree.parent(encryptedData)) ?? [];
-    this.checkCount(siblings.length);
+    this.count(siblings.length, siblings.length);
     return siblings;
   }
 
-  private checkCount(count: number): void {
+  private count(links: number, keys: number): void {
     const { maxReferences } = this.context.parsing.limits;
-    if (count > maxReferences)
+    if (keys > maxReferences)
       throw limitError('The number of keys offered for one ciphertext', 'maxReferences', maxReferences);
+    if ((this.linksLeft -= links) < 0)
+      throw limitError('The number of links to keys, in hundreds,', 'maxReferences', maxReferences);
   }
 
   private isSource(element: number): boolean {
