@@ -4,7 +4,7 @@ import { createPrivateKey, createPublicKey, sign, verify } from 'node:crypto';
 import { join } from 'node:path';
 import { ROOT } from '../support/needs';
 
-const MODULES = ['index', 'keys/import', 'keys/native', 'keys/chain'];
+const MODULES = ['index', 'keys/import', 'keys/native', 'keys/chain', 'xmlenc/index'];
 
 export const WEB_BUNDLE = buildSync({
   stdin: { contents: MODULES.map((name) => `export * from './${name}';`).join(''), resolveDir: join(ROOT, 'lib') },

@@ -81,6 +81,8 @@ export function parsePlaintext(
     if (startsWithDeclaration(bytes))
       throw new XmlSealError('ERR_XML_MALFORMED', 'Its XML declaration is not one of XML 1.0.');
     const tree = parseUtf8(parts, { limits, allowDtd: false });
+    // The parser lets a DOCTYPE pass that declares nothing.
+    if (tree.hasDoctype) throw new XmlSealError('ERR_DTD_REFUSED', 'It has a DOCTYPE.');
     const plaintext = { encryptedData, bytes, tree, parent: depth === 0 ? Row.Document : tree.root };
     if (!isElement || soleElement(plaintext) !== undefined) return plaintext;
     throw new XmlSealError('ERR_XML_MALFORMED', 'It must be exactly one element.');

@@ -15,12 +15,25 @@ static class Documented
     public static byte[] Verify(Request request) =>
         Encoding.UTF8.GetBytes(XmlVerifier.Verify(new MemoryStream(request.Bytes("xml")), request.Certificate()).OuterXml);
 
+    /// <summary>Loads the file as this program's own, which is stricter than opening it. That works once in a process.</summary>
+    public static byte[] OwnAppSetting(Request request)
+    {
+        AppDomain.CurrentDomain.SetData("APP_CONFIG_FILE", request["path"]);
+        try
+        {
+            ConfigurationManager.GetSection("Signature");
+            return Encoding.UTF8.GetBytes(ConfigurationManager.AppSettings[request["name"]]!);
+        }
+        catch (ConfigurationErrorsException error) when (error.InnerException != null)
+        {
+            throw error.InnerException;
+        }
+    }
+
     public static byte[] AppSetting(Request request)
     {
         var file = new ExeConfigurationFileMap { ExeConfigFilename = request["path"] };
         var configuration = ConfigurationManager.OpenMappedExeConfiguration(file, ConfigurationUserLevel.None);
-        // This loads the type that the file declares for the section, if it declares one.
-        configuration.GetSection("Signature");
         return Encoding.UTF8.GetBytes(configuration.AppSettings.Settings[request["name"]].Value);
     }
 }

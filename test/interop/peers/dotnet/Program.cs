@@ -14,6 +14,7 @@ for (string? line; (line = Console.ReadLine()) != null;)
             "documented-sign" => Documented.Sign(request),
             "documented-verify" => Documented.Verify(request),
             "app-setting" => Documented.AppSetting(request),
+            "own-app-setting" => Documented.OwnAppSetting(request),
             "read-name" => Verifying.ReadName(request),
             "encrypt" => Encrypting.Encrypt(request),
             "decrypt" => Encrypting.Decrypt(request),
