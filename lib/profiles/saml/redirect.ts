@@ -5,23 +5,22 @@ import { contextOf } from '../../algorithms/parameters';
 import { algorithmByUri, type SignatureAlgorithm } from '../../algorithms/signatures';
 import { SIGNING_OPTIONS, type SignOptions } from '../../dsig/profile-api';
 import { checkSigner, completeSigner } from '../../engine/custom-signer';
-import { checkAborted, invalidArgument, unsupported } from '../../errors';
-import { resolveLimits } from '../../limits';
+import { checkAborted, invalidArgument, reasonOf, unsupported } from '../../errors';
+import { limitError, resolveLimits } from '../../limits';
 import { checkOptionNames, type OptionTable } from '../../options';
 import { toBase64 } from '../../runtime/base64';
 import { concatBytes } from '../../runtime/bytes';
+import { deflateRaw, inflateRaw } from '../../runtime/deflate';
 import { utf8Bytes } from '../../runtime/platform';
 import { Policy } from '../../trust/algorithm-policy';
 import { type TrustedKey, TrustedKeys } from '../../trust/trusted-keys';
 import type { XmlInput } from '../../xml/parser/parse';
 import { parseWithoutDoctype } from '../enveloped';
-import { deflate, inflate } from './deflate';
 import { SamlElement } from './element';
+import { MAX_INFLATED_BYTES } from './encodings';
 import { isResponse, MessageExpectations, messageType, type SamlMessage, type SamlMessageOptions } from './message';
 import { encodeValue, findParameters, malformedQuery, type Query, readQuery, signedText } from './query';
 import { signatureOf, signedElement } from './signature';
-
-const MAX_INFLATED_BYTES = 1024 * 1024;
 
 /** Options of {@link signSamlRedirect}. */
 export interface SignSamlRedirectOptions extends Pick<SignOptions, 'signer' | 'limits' | 'signal'> {
@@ -78,7 +77,7 @@ export async function signSamlRedirect(xml: XmlInput, options: SignSamlRedirectO
   const start = startOfUrl(options.url ?? message.token('Destination'));
   const query = signedText({
     [isResponse(type) ? 'SAMLResponse' : 'SAMLRequest']: encodeValue(
-      toBase64(await deflate(withoutSignature(message))),
+      toBase64(await deflateRaw(withoutSignature(message))),
     ),
     RelayState: relayState ? encodeValue(relayState) : undefined,
     SigAlg: encodeValue(uri),
@@ -142,6 +141,15 @@ export async function verifySamlRedirect(url: string, options: SamlMessageOption
     content: signedElement(message, context),
     signature: { algorithm: algorithm.name, key: given, certificate, chain: undefined },
   };
+}
+
+async function inflate(deflated: Uint8Array, limit: number): Promise<Uint8Array> {
+  const inflated = await inflateRaw(deflated, limit).catch((error) => {
+    throw malformedQuery(`its message is not raw DEFLATE data (${reasonOf(error)})`);
+  });
+  // Input counts too, since blocks that give nothing can be repeated without end.
+  if (inflated && deflated.length <= limit) return inflated;
+  throw limitError('The size of the inflated message', 'maxDocumentBytes', limit);
 }
 
 async function findSigner(
