@@ -28,7 +28,9 @@ async function listingOf(info: TokenInfo, uri: string, options: TokenOptions): P
   }
 }
 
-function keyLines({ type, label, keyType, bits, curve, uri, algorithms }: TokenKey, all: TokenKey[]): string[] {
+function keyLines(key: TokenKey, all: TokenKey[]): string[] {
+  const { type, label, keyType, bits, curve, uri } = key;
+  const algorithms = [...key.algorithms, ...key.keyAlgorithms];
   const kind = { private: 'Private key', public: 'Public key', 'secret-key': 'Secret key' }[type];
   const size = curve ?? (bits > 0 && `${bits} bits`);
   // The private key's algorithms say it all.

@@ -1,9 +1,9 @@
 // A key on a token, as callers get it.
 
-import { KEY_AGREEMENTS, KEY_TRANSPORTS, RAW_RSA } from '../../algorithms/encryption';
+import { type EncryptionAlgorithm, KEY_AGREEMENTS, KEY_TRANSPORTS, RAW_RSA } from '../../algorithms/encryption';
 import { SIGNATURE_ALGORITHMS } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
-import type { Certificate } from '../../keys/key';
+import type { Certificate, Key } from '../../keys/key';
 import { toHex } from '../../runtime/bytes';
 import { holdKey } from '../held-key';
 import { mechanismsOf, TRANSFORMATIONS } from './cipher/transformations';
@@ -37,8 +37,10 @@ export interface TokenKey extends TokenObjectInfo {
   /** The public half as a DER SubjectPublicKeyInfo, if the token shows it or has a certificate with it. */
   readonly publicKey?: Uint8Array;
   readonly certificate?: Certificate;
-  /** The signature algorithms, key transports, key agreements and ciphers that the token has for this key. */
+  /** The signature algorithms and ciphers that the token has for this key. */
   readonly algorithms: readonly string[];
+  /** The key transports or key agreements of XML Encryption that the token has for this private key. */
+  readonly keyAlgorithms: readonly string[];
 }
 
 /** A key that {@link TokenCipher.unwrap} made. It is not stored, and goes at the latest when its token is closed. */
@@ -65,6 +67,13 @@ function ciphersFor(stored: StoredKey): string[] {
   ).map(({ name }) => name);
 }
 
+function keyAlgorithmsFor(provider: TokenProvider, key: Key): string[] {
+  const has = (algorithm: EncryptionAlgorithm): boolean => provider.supportsEncryption(algorithm, key);
+  // The engine can remove any padding after the bare RSA operation.
+  const transports = has(RAW_RSA) ? KEY_TRANSPORTS : KEY_TRANSPORTS.filter(has);
+  return [...transports, ...KEY_AGREEMENTS.filter(has)].map(({ name }) => name);
+}
+
 export async function tokenKeyOf<Extra extends object>(
   stored: StoredKey,
   provider: TokenProvider,
@@ -73,12 +82,6 @@ export async function tokenKeyOf<Extra extends object>(
   const held = await provider.hold(stored);
   const { facts, certificate } = stored;
   const signatures = SIGNATURE_ALGORITHMS.filter((algorithm) => held && !provider.obstacle(algorithm, held.key));
-  const decryptions = [...KEY_TRANSPORTS, ...KEY_AGREEMENTS].filter((algorithm) =>
-    // The engine can remove any padding after the bare RSA operation.
-    [algorithm, ...(algorithm.kind === 'key-transport' ? [RAW_RSA] : [])].some(
-      (each) => held && provider.supportsEncryption(each, held.key),
-    ),
-  );
   const { bits, curve, spki = certificate?.publicKey.spki } = held?.key ?? facts;
   const key = Object.freeze({
     ...objectInfo(stored.pool.slot, stored),
@@ -88,7 +91,8 @@ export async function tokenKeyOf<Extra extends object>(
     curve: curve?.name,
     publicKey: spki && new Uint8Array(spki),
     certificate,
-    algorithms: Object.freeze([...[...signatures, ...decryptions].map(({ name }) => name), ...ciphersFor(stored)]),
+    algorithms: Object.freeze([...signatures.map(({ name }) => name), ...ciphersFor(stored)]),
+    keyAlgorithms: Object.freeze(held ? keyAlgorithmsFor(provider, held.key) : []),
     ...extra,
   }) as TokenKey & Extra;
   origins.set(key, { stored, provider });

@@ -49,7 +49,7 @@ describe.each([
     test.each(CURVES)('ECDH-ES on %s decrypts, and leaves no secret on the token', async (object) => {
       const opened = await open();
       const [key, before] = [await opened.findKey({ object }), (await opened.list()).keys.length];
-      expect(key.algorithms).toEqual(['ecdh-es']);
+      expect(key.keyAlgorithms).toEqual(['ecdh-es']);
       expect(await decrypted(await encrypt(XML, { recipients: [key] }), { keys: [key] })).toBe(XML);
       expect([watch.to('C_DeriveKeyAsync').length, (await opened.list()).keys.length]).toEqual([1, before]);
     });
@@ -137,7 +137,7 @@ describeWith(SOFTHSM_NEEDS, 'XML Encryption on SoftHSM', () => {
     const { privateKey, publicKey } = generateKeyPairSync(type);
     store(token, ...pairObjects(token, type, privateKey.export({ format: 'pem', type: 'pkcs8' }), { DERIVE: true }));
     const key = await find(type);
-    expect([key.keyType, key.algorithms]).toEqual([type, [type]]);
+    expect([key.keyType, key.keyAlgorithms]).toEqual([type, [type]]);
     for (const recipient of [publicKey, key])
       expect(await decrypted(await encrypt(XML, { recipients: [recipient] }), { keys: [key] })).toBe(XML);
     expect((await refusal(createSigner(key))).code).toBe('ERR_KEY_UNSUITABLE');
