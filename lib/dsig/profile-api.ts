@@ -11,13 +11,13 @@ import { signPrepared } from './sign/sign';
 import { readSignatureMethod } from './syntax/methods';
 import { readReferences, readSignature, readSignatureValue, type SignatureSyntax } from './syntax/signature';
 
-export { type Context, type DocumentOptions, openDocument } from './context';
+export { type Context, DOCUMENT_OPTIONS, type DocumentOptions, openDocument } from './context';
 export { ENVELOPED, STR_TRANSFORM } from './references/transforms/table';
 export { editUnbroken } from './sign/edit';
 export { checkSignOptions, KEY_INFO_HOLDER_OPTIONS, SIGN_OPTIONS, SIGNING_OPTIONS } from './sign/option-names';
 export type { ReferenceOptions, SignOptions } from './sign/options';
 export { openInTurns } from './open';
-export { prepare as prepareDocument, type Prepared } from './sign/prepare';
+export { openToSign, prepare as prepareDocument, type Prepared } from './sign/prepare';
 export { signPrepared } from './sign/sign';
 export { type PreparedSignature, prepareForKey } from './sign/two-step';
 export { readCanonicalization } from './syntax/methods';
