@@ -7,6 +7,7 @@ import {
   ENVELOPED,
   MIN_SIGNERS_MISPLACED,
   openDocument,
+  openInTurns,
   outlineSignature,
   type SignedContent,
   type VerifiedSignature,
@@ -17,7 +18,7 @@ import { LIMIT_OPTIONS } from '../limits';
 import type { OptionTable } from '../options';
 import { POLICY_OPTIONS, type PolicyOptions } from '../trust/algorithm-policy';
 import { TRUST_OPTIONS, type TrustOptions } from '../trust/trusted-keys';
-import { parseUtf8, type XmlInput } from '../xml/parser/parse';
+import type { XmlInput } from '../xml/parser/parse';
 import type { Tree } from '../xml/tree/tree';
 
 /** The options of `verify` that a profile takes. The others could weaken it, and are ignored. */
@@ -36,7 +37,7 @@ export const PROFILE_OPTIONS: OptionTable<ProfileOptions> = {
 };
 
 /** An element whose signature verifies. */
-export interface VerifiedElement {
+export interface VerifiedElement extends Context {
   /** The digested bytes, parsed anew. Its root is the element, less its Signature. */
   readonly tree: Tree;
   readonly content: SignedContent;
@@ -52,15 +53,33 @@ export function parseWithoutDoctype(xml: XmlInput, { limits, signal }: DocumentO
   return withoutDoctype(() => openDocument(xml, { limits, signal }), kind);
 }
 
+/** Like `parseWithoutDoctype`, but a large document lets the event loop run. */
+export async function parseInTurnsWithoutDoctype(
+  xml: XmlInput,
+  { limits, signal }: DocumentOptions,
+  kind: string,
+): Promise<Context> {
+  const context = await openInTurns(xml, { limits, signal }).catch((error) => refuseDoctype(error, kind));
+  return withoutDoctype(() => context, kind);
+}
+
 export function withoutDoctype<Parsed extends { readonly tree: Tree }>(parse: () => Parsed, kind: string): Parsed {
   try {
     const parsed = parse();
     if (!parsed.tree.hasDoctype) return parsed;
   } catch (error) {
-    // The parser's message advises allowDtd, which does not apply here.
-    if (!(error instanceof XmlSealError) || error.code !== 'ERR_DTD_REFUSED') throw error;
+    refuseDoctype(error, kind);
   }
-  throw new XmlSealError('ERR_DTD_REFUSED', `${kind} may not have a DOCTYPE (DTD). The sender must leave it out.`);
+  throw doctypeError(kind);
+}
+
+/** The parser's message advises allowDtd, which does not apply here. */
+function refuseDoctype(error: unknown, kind: string): never {
+  throw error instanceof XmlSealError && error.code === 'ERR_DTD_REFUSED' ? doctypeError(kind) : error;
+}
+
+function doctypeError(kind: string): XmlSealError {
+  return new XmlSealError('ERR_DTD_REFUSED', `${kind} may not have a DOCTYPE (DTD). The sender must leave it out.`);
 }
 
 /** How a Signature departs from signing its parent whole and nothing else, as the rest of a sentence. */
@@ -94,5 +113,5 @@ export async function verifyEnveloped(
   const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits } = options;
   const passed = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits, allowPartial: true };
   const { content, signatures } = await verifyDocument(context, passed, [element]);
-  return { tree: parseUtf8([content.bytes], context.parsing), content, signature: signatures[0] };
+  return { ...(await openInTurns(content.bytes, context.options)), content, signature: signatures[0] };
 }

@@ -1,12 +1,14 @@
-import type { Context } from '../../dsig/profile-api';
 import { excerpt, option, words, XmlSealError } from '../../errors';
 import { checkOptionNames } from '../../options';
 import type { XmlInput } from '../../xml/parser/parse';
+import { answer } from '../clock';
 import { ASSERTION_OPTIONS, LoginExpectations, type RequestClaim, type SamlAssertionOptions } from './conditions';
-import { encrypted, readHeader, SAML, SamlElement } from './element';
-import { answer } from './expectations';
-import { findAssertion } from './layout';
-import { openSaml, type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
+import { SamlDecryption } from './decryption';
+import { readHeader, SAML, SamlElement } from './element';
+import { openSaml } from './input';
+import { findAssertion, isEncrypted } from './layout';
+import type { SamlSignature, SignedXml } from './signature';
+import { authenticateAssertion, type SignedAssertion } from './signed-assertion';
 import { readAttributes, readName, type SamlName } from './subject';
 
 /** A login. Every value in it was read from signed bytes. */
@@ -26,28 +28,28 @@ export interface SamlLogin<NameId = string> extends SamlName<NameId> {
   readonly sessionNotOnOrAfter: Date | undefined;
   readonly authnInstant: Date | undefined;
   readonly authnContextClassRef: string | undefined;
-  /** The signatures that there were. All of them hold. */
+  /** The signatures that there were. All of them verify. */
   readonly signatures: { readonly response?: SamlSignature; readonly assertion?: SamlSignature };
 }
 
-/** An assertion in a tree of signed bytes, and what came with it. */
-export interface SignedAssertion extends Pick<SamlLogin, 'assertion' | 'signatures'> {
-  readonly element: SamlElement;
-  readonly claim: RequestClaim;
+/** What one call demands of a login, and the keys that it decrypts with. */
+export interface LoginCall {
+  readonly options: SamlAssertionOptions;
+  readonly expected: LoginExpectations;
+  readonly decryption: SamlDecryption;
 }
 
 export async function acceptAssertion(
-  context: Context,
-  { element, claim, assertion, signatures }: SignedAssertion,
-  expected: LoginExpectations,
-  options: SamlAssertionOptions,
+  { context, element, assertion, signatures }: SignedAssertion,
+  claim: RequestClaim,
+  { options, expected, decryption }: LoginCall,
 ): Promise<SamlLogin<string | undefined>> {
   const { id, issueInstant } = readHeader(element);
   const issuer = element.required('Issuer').uri();
   expected.checkIssuer(element, issuer);
   expected.checkConditions(element);
   const subject = element.required('Subject');
-  const name = readName(subject);
+  const name = await readName(context, subject, decryption);
   if (name.nameId === undefined && options.allowMissingNameId !== true) {
     throw subject.malformed(
       words`has no NameID. If users are named in an attribute, pass ${option('allowMissingNameId')}`,
@@ -56,7 +58,7 @@ export async function acceptAssertion(
   const statement = element.all('AuthnStatement').at(0);
   const login = {
     ...name,
-    attributes: readAttributes(element, context.output),
+    attributes: await readAttributes(context, element, decryption),
     assertion,
     assertionId: id,
     issuer,
@@ -79,8 +81,8 @@ export async function acceptAssertion(
 }
 
 /**
- * Verifies a signed bearer Assertion that has no Response around it, such as one that you have decrypted, and makes the
- * checks of {@link verifySamlResponse} on it.
+ * Verifies a signed bearer Assertion that has no Response around it, in the clear or as an EncryptedAssertion, and makes
+ * the checks of {@link verifySamlResponse} on it.
  *
  * @param xml - XML, or its base64
  */
@@ -100,17 +102,11 @@ export async function verifySamlAssertion(
   options ??= {};
   checkOptionNames(options, ASSERTION_OPTIONS);
   const expected = new LoginExpectations(options);
-  const context = openSaml(xml, options);
+  const decryption = new SamlDecryption(options);
+  const context = await openSaml(xml, options);
   const root = new SamlElement(context.tree);
-  if (root.is(SAML, 'EncryptedAssertion')) throw encrypted(root);
-  if (!root.is(SAML, 'Assertion')) throw root.unexpected('a SAML 2.0 Assertion');
+  if (!root.is(SAML, 'Assertion') && !isEncrypted(root)) throw root.unexpected('a SAML 2.0 Assertion');
   findAssertion(root);
-  const { tree, content, signature } = await verifySigned(context, root, options);
-  const signed = {
-    element: new SamlElement(tree),
-    claim: { id: undefined, isSigned: false },
-    assertion: signedXml(content),
-    signatures: { assertion: samlSignature(signature) },
-  };
-  return acceptAssertion(context, signed, expected, options);
+  const signed = await authenticateAssertion(context, root, undefined, options, decryption);
+  return acceptAssertion(signed, { id: undefined, isSigned: false }, { options, expected, decryption });
 }

@@ -3,6 +3,7 @@
 import { excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
 import type { OptionTable } from '../../options';
 import type { Awaitable } from '../../runtime/types';
+import { DECRYPTION_OPTIONS, type SamlDecryptionOptions } from './decryption';
 import { SAML, type SamlElement } from './element';
 import { checkEqual, Expectations, missing, SAML_OPTIONS, type SamlOptions } from './expectations';
 
@@ -13,7 +14,8 @@ const KNOWN_CONDITIONS = ['AudienceRestriction', 'OneTimeUse', 'ProxyRestriction
 type Check = 'audience' | 'recipient' | 'inResponseTo' | 'time';
 
 /** Options of {@link verifySamlAssertion}. `audience`, `recipient` and `inResponseTo` are needed unless skipped. */
-export interface SamlAssertionOptions extends SamlOptions<'audience' | 'recipient' | 'inResponseTo' | 'time'> {
+export interface SamlAssertionOptions
+  extends SamlOptions<'audience' | 'recipient' | 'inResponseTo' | 'time'>, SamlDecryptionOptions {
   /** Your entity ID. */
   readonly audience?: string;
   /** The URL of your assertion consumer service, from your settings and not from the request's headers. */
@@ -31,6 +33,7 @@ export interface SamlAssertionOptions extends SamlOptions<'audience' | 'recipien
 
 export const ASSERTION_OPTIONS: OptionTable<SamlAssertionOptions> = {
   ...SAML_OPTIONS,
+  ...DECRYPTION_OPTIONS,
   audience: 'guarded',
   recipient: 'guarded',
   allowUnsolicited: 'open',
@@ -110,7 +113,7 @@ export class LoginExpectations extends Expectations<Check> {
   expiry(assertion: SamlElement): Date {
     const end = (element: SamlElement | undefined): number | undefined => element?.time('NotOnOrAfter')?.getTime();
     const last = bearerData(assertion).reduce((time, data) => Math.max(time, end(data) ?? time), -Infinity);
-    return new Date(Math.min(last, end(assertion.optional('Conditions')) ?? last) + this.skew);
+    return new Date(Math.min(last, end(assertion.optional('Conditions')) ?? last) + this.clock.skew);
   }
 }
 

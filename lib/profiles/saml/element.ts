@@ -110,11 +110,3 @@ export function readHeader(element: SamlElement): { id: string; issueInstant: Da
   if (version !== '2.0') throw element.malformed(`has the Version "${excerpt(version)}", and only 2.0 is supported`);
   return { id: element.requiredToken('ID'), issueInstant: element.requiredTime('IssueInstant') };
 }
-
-export function encrypted(element: SamlElement): XmlSealError {
-  return new XmlSealError(
-    'ERR_SAML_ENCRYPTED',
-    `The SAML has an ${element.localName}, and xmlseal does not decrypt. Ask the sender to turn encryption off` +
-      (element.is(SAML, 'EncryptedAssertion') ? ', or decrypt it and pass the result to verifySamlAssertion.' : '.'),
-  );
-}

@@ -1,9 +1,9 @@
 // What the caller demands of a message or an assertion. A demand is never dropped because its option is missing.
 
-import { type ErrorCode, excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
+import { type ErrorCode, excerpt, invalidArgument, XmlSealError } from '../../errors';
 import type { OptionTable } from '../../options';
-import { currentTime } from '../../runtime/time';
 import type { Awaitable } from '../../runtime/types';
+import { answer, Clock, skippedChecks } from '../clock';
 import { PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
 import type { SamlElement } from './element';
 
@@ -28,25 +28,16 @@ export const SAML_OPTIONS: OptionTable<SamlOptions<string>> = {
 };
 
 export class Expectations<Check extends string> {
-  /** In milliseconds. */
-  readonly skew: number;
-  private readonly now: number;
+  readonly clock: Clock;
   private readonly skipped: readonly string[];
 
   constructor(
     private readonly options: SamlOptions<Check>,
     checks: readonly Check[],
   ) {
-    const { clockSkewSeconds = 60, skip = [], issuer, inResponseTo } = options;
-    if (!Number.isFinite(clockSkewSeconds) || clockSkewSeconds < 0) {
-      throw invalidArgument('clockSkewSeconds must be a number, 0 or more.');
-    }
-    if (!Array.isArray(skip) || !skip.every((check: Check) => checks.includes(check))) {
-      throw invalidArgument(`skip must be an array of some of ${checks.join(', ')}.`);
-    }
-    this.skew = clockSkewSeconds * 1000;
-    this.now = currentTime(options.now);
-    this.skipped = skip;
+    const { issuer, inResponseTo } = options;
+    this.clock = new Clock(options);
+    this.skipped = skippedChecks(options.skip, checks);
     if (issuer !== undefined) checkString(issuer, 'issuer');
     if (inResponseTo !== undefined && typeof inResponseTo !== 'function') checkString(inResponseTo, 'inResponseTo');
   }
@@ -70,46 +61,32 @@ export class Expectations<Check extends string> {
   checkWindow(element: SamlElement): void {
     const start = element.time('NotBefore');
     this.checkEnd(element, 'NotOnOrAfter');
-    if (start && this.now + this.skew < start.getTime() && !this.skips('time')) {
-      throw this.untimely('ERR_NOT_YET_VALID', `${element.label} is not valid before ${start.toISOString()}`);
-    }
+    if (start && !this.skips('time')) this.clock.checkStart(start, element.label);
   }
 
   checkEnd(element: SamlElement, attribute: string): void {
     const end = element.time(attribute);
-    if (end && this.now - this.skew >= end.getTime() && !this.skips('time')) {
-      throw this.untimely('ERR_EXPIRED', `${element.label} expired at ${end.toISOString()} (${attribute})`);
-    }
-  }
-
-  private untimely(code: ErrorCode, cause: string): XmlSealError {
-    const advice = words`If it is fresh, check both clocks; ${option('clockSkewSeconds')} allows ${this.skew / 1000}.`;
-    return new XmlSealError(code, words`${cause}, and it is now ${new Date(this.now).toISOString()}. ${advice}`);
+    if (end && !this.skips('time')) this.clock.checkEnd(end, element.label, attribute);
   }
 
   /** Refuses an InResponseTo that is not the ID of the caller's request. */
   async checkRequestId(id: string): Promise<void> {
     const { inResponseTo: expected } = this.options;
     if (typeof expected === 'function' ? answer(await expected(id), 'inResponseTo') : expected === id) return;
-    const wanted = typeof expected === 'string' ? `not "${excerpt(expected)}"` : 'which inResponseTo does not name';
+    const wanted =
+      typeof expected === 'string' ? `not "${excerpt(expected)}"` : 'which is not one that you are waiting for';
     const message = `The response answers the request "${excerpt(id)}", ${wanted}. Start again with a new request.`;
     throw new XmlSealError('ERR_SAML_IN_RESPONSE_TO', message);
   }
 }
 
-function checkString(value: unknown, option: string): string {
+export function checkString(value: unknown, option: string): string {
   if (typeof value !== 'string' || value === '') throw invalidArgument(`${option} must be a string that is not empty.`);
   return value;
 }
 
 export function missing(option: string, meaning: string): XmlSealError {
   return invalidArgument(`Pass ${option}: ${meaning}. To go without this check, pass skip: ['${option}'].`);
-}
-
-/** A hook that forgets to return must not count as having said no, nor yes. */
-export function answer(value: unknown, hook: string): boolean {
-  if (typeof value !== 'boolean') throw invalidArgument(`${hook} must return true or false.`);
-  return value;
 }
 
 /** @param expected - undefined if anything will do */

@@ -1,11 +1,14 @@
 // SAML Core §3: requests and responses other than a login.
 
+import type { Context } from '../../dsig/profile-api';
 import { invalidArgument, XmlSealError } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
 import type { XmlInput } from '../../xml/parser/parse';
+import { DECRYPTION_OPTIONS, SamlDecryption, type SamlDecryptionOptions } from './decryption';
 import { readHeader, SamlElement, SAMLP } from './element';
 import { checkEqual, Expectations, missing, SAML_OPTIONS, type SamlOptions } from './expectations';
-import { openSaml, type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
+import { openSaml } from './input';
+import { type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
 import { checkStatus, readStatus, type SamlStatus } from './status';
 import { readName, type SamlName } from './subject';
 
@@ -34,14 +37,20 @@ export type SamlMessageType = (typeof TYPES)[number];
 type Check = 'destination' | 'inResponseTo' | 'status' | 'time';
 
 /** Options of {@link verifySamlMessage}. `destination`, and for a response `inResponseTo`, are needed unless skipped. */
-export interface SamlMessageOptions extends SamlOptions<'destination' | 'inResponseTo' | 'status' | 'time'> {
+export interface SamlMessageOptions
+  extends SamlOptions<'destination' | 'inResponseTo' | 'status' | 'time'>, SamlDecryptionOptions {
   /** The message, or messages, that this endpoint takes. */
   readonly type: SamlMessageType | readonly SamlMessageType[];
   /** The URL of this endpoint. */
   readonly destination?: string;
 }
 
-const MESSAGE_OPTIONS: OptionTable<SamlMessageOptions> = { ...SAML_OPTIONS, type: 'open', destination: 'guarded' };
+const MESSAGE_OPTIONS: OptionTable<SamlMessageOptions> = {
+  ...SAML_OPTIONS,
+  ...DECRYPTION_OPTIONS,
+  type: 'open',
+  destination: 'guarded',
+};
 
 /** A protocol message. Every value in it was read from signed bytes. The NameID is that of a LogoutRequest or Subject. */
 export interface SamlMessage extends SamlName<string | undefined> {
@@ -50,6 +59,8 @@ export interface SamlMessage extends SamlName<string | undefined> {
   readonly issuer: string | undefined;
   readonly issueInstant: Date;
   readonly destination: string | undefined;
+  /** When a LogoutRequest expires, if it says so. */
+  readonly notOnOrAfter: Date | undefined;
   /** Only a response has these two. */
   readonly inResponseTo: string | undefined;
   readonly status: SamlStatus | undefined;
@@ -69,7 +80,10 @@ export class MessageExpectations extends Expectations<Check> {
   private readonly types: readonly SamlMessageType[];
   private readonly destination: string | undefined;
 
-  constructor(options: SamlMessageOptions) {
+  constructor(
+    options: SamlMessageOptions,
+    private readonly decryption = new SamlDecryption(options),
+  ) {
     checkOptionNames(options, MESSAGE_OPTIONS);
     super(options, ['destination', 'inResponseTo', 'status', 'time']);
     this.types = [options.type].flat();
@@ -88,8 +102,9 @@ export class MessageExpectations extends Expectations<Check> {
     throw message.unexpected(`a SAML 2.0 ${this.types.join(' or ')}`);
   }
 
-  /** Checks and reads a message in a tree of signed bytes. */
-  async accept(message: SamlElement): Promise<Omit<SamlMessage, 'content' | 'signature'>> {
+  /** Checks and reads the message that is the root of signed bytes. */
+  async accept(signed: Context): Promise<Omit<SamlMessage, 'content' | 'signature'>> {
+    const message = new SamlElement(signed.tree);
     const type = this.typeOf(message);
     const header = readHeader(message);
     const issuer = message.optional('Issuer')?.uri();
@@ -100,7 +115,11 @@ export class MessageExpectations extends Expectations<Check> {
     this.checkEnd(message, 'NotOnOrAfter');
     const status = isResponse(type) ? readStatus(message) : undefined;
     if (status && !this.skips('status')) checkStatus(status, true);
-    const name = readName(message.optional('Subject') ?? message);
+    const isLogout = type === 'LogoutRequest';
+    const name = await readName(signed, isLogout ? message : (message.optional('Subject') ?? message), this.decryption);
+    // Core §3.7.1. A caller that looked up sessions by a name that is undefined might end those of everyone.
+    if (isLogout && name.nameId === undefined)
+      throw message.malformed('has no NameID, so it does not say whom to log out');
     const sessionIndexes = message.all('SessionIndex', SAMLP).map((index) => index.text());
     const inResponseTo = status && message.token('InResponseTo');
     if (status && !this.skips('inResponseTo')) {
@@ -110,7 +129,8 @@ export class MessageExpectations extends Expectations<Check> {
       }
       await this.checkRequestId(inResponseTo);
     }
-    return { type, ...header, issuer, destination, inResponseTo, status, ...name, sessionIndexes };
+    const notOnOrAfter = message.time('NotOnOrAfter');
+    return { type, ...header, issuer, destination, notOnOrAfter, inResponseTo, status, ...name, sessionIndexes };
   }
 }
 
@@ -138,11 +158,21 @@ function unwrapSoap(root: SamlElement): SamlElement {
  * ```
  */
 export async function verifySamlMessage(xml: XmlInput, options: SamlMessageOptions): Promise<SamlMessage> {
-  const expected = new MessageExpectations(options ?? {});
-  const context = openSaml(xml, options);
+  return acceptMessage(xml, options, new MessageExpectations(options ?? {}));
+}
+
+export async function acceptMessage(
+  xml: XmlInput,
+  options: SamlMessageOptions,
+  expected: MessageExpectations,
+): Promise<SamlMessage> {
+  const context = await openSaml(xml, options);
   const message = unwrapSoap(new SamlElement(context.tree));
   expected.typeOf(message);
-  const { tree, content, signature } = await verifySigned(context, message, options);
-  const values = await expected.accept(new SamlElement(tree));
-  return { ...values, content: signedXml(content), signature: samlSignature(signature) };
+  const signed = await verifySigned(context, message, options);
+  return {
+    ...(await expected.accept(signed)),
+    content: signedXml(signed.content),
+    signature: samlSignature(signed.signature),
+  };
 }

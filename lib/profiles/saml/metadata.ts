@@ -1,27 +1,26 @@
-// SAML Metadata §2.3 and §2.4: entities, and the keys that they sign with.
+// SAML Metadata §2.3: documents that describe one entity, or an aggregate of many.
 
-import { DSIG } from '../../algorithms/uris';
-import { excerpt, invalidArgument, XmlSealError } from '../../errors';
-import { importCertificates } from '../../keys/import';
-import type { Certificate } from '../../keys/key';
+import { checkAborted, excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { LIMIT_OPTIONS } from '../../limits';
 import { checkOptionNames, type OptionTable } from '../../options';
-import { fromBase64 } from '../../runtime/base64';
-import { splitSpace } from '../../xml/chars';
+import { nextTurn } from '../../runtime/platform';
 import type { XmlInput } from '../../xml/parser/parse';
-import { parseWithoutDoctype, PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
-import { MD, SamlElement, SAMLP } from './element';
+import { parseInTurnsWithoutDoctype, PROFILE_OPTIONS, type ProfileOptions } from '../enveloped';
+import { MD, SamlElement } from './element';
+import { checkValidUntil, descriptorsOf, readEntity, ROLES, type SamlEntity } from './entity';
 import { Expectations, type SamlOptions } from './expectations';
+import { certificatesOf } from './key-descriptors';
 import { type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
 
-const ROLES = { idp: 'IDPSSODescriptor', sp: 'SPSSODescriptor' };
+/** About ten milliseconds of reading certificates. */
+const ENTITIES_PER_TURN = 32;
 
 /** Options of {@link verifySamlMetadata}. The keys are those of the metadata's publisher. */
 export interface SamlMetadataOptions extends ProfileOptions, Pick<SamlOptions<'time'>, 'clockSkewSeconds' | 'skip'> {}
 
 /** Metadata whose signature verifies. */
 export interface SamlMetadata {
-  /** Pass `content.bytes` to {@link readSigningCertificates}. */
+  /** Pass `content.bytes` to {@link readSamlMetadata}. */
   readonly content: SignedXml;
   /** The entities that it describes, in document order. */
   readonly entityIds: readonly string[];
@@ -29,11 +28,24 @@ export interface SamlMetadata {
   readonly signature: SamlSignature;
 }
 
-/** Options of {@link readSigningCertificates}. */
-export interface SigningCertificatesOptions extends Pick<
+/** Options of {@link readSamlMetadata}. */
+export type ReadSamlMetadataOptions = Pick<
   SamlMetadataOptions,
-  'now' | 'clockSkewSeconds' | 'skip' | 'limits'
-> {
+  'now' | 'clockSkewSeconds' | 'skip' | 'limits' | 'signal'
+>;
+
+/** What metadata describes. */
+export interface SamlEntities {
+  /** By entity ID, in document order. */
+  readonly entities: Map<string, SamlEntity>;
+  /** The entities of an aggregate that were left out, because they have expired, are malformed or occur twice. */
+  readonly refused: Map<string, XmlSealError>;
+  /** That of the root element. */
+  readonly validUntil: Date | undefined;
+}
+
+/** Options of {@link readSigningCertificates}. */
+export interface SigningCertificatesOptions extends ReadSamlMetadataOptions {
   /** Whose certificates. It is needed if several entities have the role. */
   readonly entityId?: string;
   /** Default `idp`. */
@@ -42,9 +54,9 @@ export interface SigningCertificatesOptions extends Pick<
 
 const TIME_OPTIONS = { now: 'guarded', clockSkewSeconds: 'guarded', skip: 'open' } as const;
 const METADATA_OPTIONS: OptionTable<SamlMetadataOptions> = { ...PROFILE_OPTIONS, ...TIME_OPTIONS };
+const READ_OPTIONS: OptionTable<ReadSamlMetadataOptions> = { ...LIMIT_OPTIONS, ...TIME_OPTIONS, signal: 'open' };
 const CERTIFICATES_OPTIONS: OptionTable<SigningCertificatesOptions> = {
-  ...LIMIT_OPTIONS,
-  ...TIME_OPTIONS,
+  ...READ_OPTIONS,
   entityId: 'guarded',
   role: 'guarded',
 };
@@ -75,14 +87,14 @@ function entitiesOf(root: SamlElement): SamlElement[] {
  * @example
  * ```ts
  * const { content } = await verifySamlMetadata(xml, { keys: [federationCertificate] });
- * const keys = await readSigningCertificates(content.bytes, { entityId: 'https://idp.example.com' });
+ * const { entities } = await readSamlMetadata(content.bytes);
  * ```
  */
 export async function verifySamlMetadata(xml: XmlInput, options: SamlMetadataOptions): Promise<SamlMetadata> {
   options ??= {};
   checkOptionNames(options, METADATA_OPTIONS);
   const expected = new Expectations(options, ['time']);
-  const context = parseWithoutDoctype(xml, options, 'SAML');
+  const context = await parseInTurnsWithoutDoctype(xml, options, 'SAML');
   const { tree, content, signature } = await verifySigned(context, checkedRoot(new SamlElement(context.tree)), options);
   const root = new SamlElement(tree);
   expected.checkEnd(root, 'validUntil');
@@ -92,6 +104,45 @@ export async function verifySamlMetadata(xml: XmlInput, options: SamlMetadataOpt
     validUntil: root.time('validUntil'),
     signature: samlSignature(signature),
   };
+}
+
+async function openMetadata(xml: XmlInput, options: ReadSamlMetadataOptions): Promise<SamlElement> {
+  return checkedRoot(new SamlElement((await parseInTurnsWithoutDoctype(xml, options, 'SAML')).tree));
+}
+
+/**
+ * Reads the roles, endpoints and certificates of every entity. It verifies nothing, so the metadata must come from a
+ * source that you trust, or from {@link verifySamlMetadata}.
+ *
+ * @example
+ * ```ts
+ * const { entities } = await readSamlMetadata(content.bytes);
+ * const keys = entities.get('https://idp.example.com')?.idp?.signingCertificates;
+ * ```
+ */
+export async function readSamlMetadata(xml: XmlInput, options?: ReadSamlMetadataOptions): Promise<SamlEntities> {
+  options ??= {};
+  checkOptionNames(options, READ_OPTIONS);
+  const expected = new Expectations(options, ['time']);
+  const root = await openMetadata(xml, options);
+  const validUntil = checkValidUntil(root, expected);
+  const [entities, refused] = [new Map<string, SamlEntity>(), new Map<string, XmlSealError>()];
+  for (const [index, element] of entitiesOf(root).entries()) {
+    if ((index + 1) % ENTITIES_PER_TURN === 0) await nextTurn();
+    checkAborted(options.signal);
+    const entityId = element.token('entityID') ?? '';
+    try {
+      if (entities.delete(entityId) || refused.has(entityId)) {
+        throw element.malformed(`has the entityID "${excerpt(entityId)}", which another entity has too`);
+      }
+      entities.set(entityId, await readEntity(element, expected));
+    } catch (error) {
+      // One member's mistake must not lock out a whole federation.
+      if (element === root || !(error instanceof XmlSealError)) throw error;
+      refused.set(entityId, error);
+    }
+  }
+  return { entities, refused, validUntil };
 }
 
 /**
@@ -110,26 +161,12 @@ export async function readSigningCertificates(xml: XmlInput, options?: SigningCe
   if (role !== 'idp' && role !== 'sp') throw invalidArgument('role must be "idp" or "sp".');
   if (entityId !== undefined && typeof entityId !== 'string') throw invalidArgument('entityId must be a string.');
   const expected = new Expectations(options, ['time']);
-  const { tree } = parseWithoutDoctype(xml, options, 'SAML');
-  const entity = chooseEntity(checkedRoot(new SamlElement(tree)), ROLES[role], entityId);
-  const certificates = new Set<string>();
-  for (const descriptor of descriptorsOf(entity, ROLES[role])) {
-    for (let row = descriptor.row; row >= tree.root; row = tree.parent(row)) {
-      expected.checkEnd(new SamlElement(tree, row), 'validUntil');
-    }
-    for (const key of descriptor.all('KeyDescriptor', MD)) {
-      if ((key.token('use') ?? 'signing') !== 'signing') continue;
-      for (const { pem } of await leavesOf(key)) certificates.add(pem);
-    }
-  }
-  if (certificates.size > 0) return [...certificates];
+  const entity = chooseEntity(await openMetadata(xml, options), ROLES[role], entityId);
+  const descriptors = descriptorsOf(entity, ROLES[role]);
+  for (const descriptor of descriptors) checkValidUntil(descriptor, expected);
+  const certificates = await certificatesOf(descriptors, 'signing');
+  if (certificates.length > 0) return certificates;
   throw entity.malformed(`has no X509Certificate for signing in its ${ROLES[role]}`);
-}
-
-function descriptorsOf(entity: SamlElement, role: string): SamlElement[] {
-  return entity
-    .all(role, MD)
-    .filter((descriptor) => splitSpace(descriptor.attribute('protocolSupportEnumeration') ?? SAMLP).includes(SAMLP));
 }
 
 function chooseEntity(root: SamlElement, role: string, entityId: string | undefined): SamlElement {
@@ -143,18 +180,4 @@ function chooseEntity(root: SamlElement, role: string, entityId: string | undefi
   if (entities.length === 0) throw new XmlSealError('ERR_SAML_ISSUER', `${found} Check entityId and role.`);
   if (entityId === undefined) throw invalidArgument(`${found} Pass entityId to choose one.`);
   throw new XmlSealError('ERR_SAML_MALFORMED', `${found} The publisher must remove all but one.`);
-}
-
-/** A KeyDescriptor may bring its certificate's issuers along, and those must not become signing keys. */
-async function leavesOf(key: SamlElement): Promise<Certificate[]> {
-  const certificates: Certificate[] = [];
-  for (const data of key.required('KeyInfo', DSIG).all('X509Data', DSIG)) {
-    for (const element of data.all('X509Certificate', DSIG)) {
-      const der = fromBase64(element.text());
-      if (!der) throw element.malformed('is not base64');
-      certificates.push(...(await importCertificates(der)));
-    }
-  }
-  const issuers = new Set(certificates.flatMap(({ subject, issuer }) => (subject === issuer ? [] : issuer)));
-  return certificates.filter(({ subject }) => !issuers.has(subject));
 }

@@ -16,10 +16,19 @@ import { Policy } from '../../trust/algorithm-policy';
 import { type TrustedKey, TrustedKeys } from '../../trust/trusted-keys';
 import type { XmlInput } from '../../xml/parser/parse';
 import { parseWithoutDoctype } from '../enveloped';
+import { checkRelayState, checkUrl } from './bindings';
 import { SamlElement } from './element';
 import { MAX_INFLATED_BYTES } from './encodings';
 import { isResponse, MessageExpectations, messageType, type SamlMessage, type SamlMessageOptions } from './message';
-import { encodeValue, findParameters, malformedQuery, type Query, readQuery, signedText } from './query';
+import {
+  encodeValue,
+  findParameters,
+  malformedQuery,
+  type Parameters,
+  type Query,
+  readQuery,
+  signedText,
+} from './query';
 import { signatureOf, signedElement } from './signature';
 
 /** Options of {@link signSamlRedirect}. */
@@ -38,6 +47,8 @@ const SIGN_REDIRECT_OPTIONS: OptionTable<SignSamlRedirectOptions> = {
   relayState: 'guarded',
   format: 'guarded',
 };
+
+type RedirectOptions = Omit<SignSamlRedirectOptions, 'signer' | 'format'>;
 
 /** A message from a redirect. */
 export interface SamlRedirect extends SamlMessage {
@@ -59,9 +70,7 @@ export async function signSamlRedirect(xml: XmlInput, options: SignSamlRedirectO
   checkSigner(options?.signer, 'signSamlRedirect');
   const signer = await completeSigner(options.signer);
   if (format !== 'p1363' && format !== 'der') throw invalidArgument('format must be "p1363" or "der".');
-  if (relayState !== undefined && !(typeof relayState === 'string' && relayState.isWellFormed())) {
-    throw invalidArgument('relayState must be a string, with no lone surrogate.');
-  }
+  checkRelayState(relayState);
   const { uri } = signer.method;
   // A SigAlg has no room for parameters.
   if (uri === undefined || !algorithmByUri(uri) || contextOf(signer.method)) {
@@ -71,27 +80,39 @@ export async function signSamlRedirect(xml: XmlInput, options: SignSamlRedirectO
       'Use one such as rsa-sha256 or rsa-pss-sha256.',
     );
   }
-  const message = new SamlElement(parseWithoutDoctype(xml, options, 'SAML').tree);
-  const type = messageType(message);
-  if (!type) throw message.unexpected('a SAML 2.0 protocol message');
-  const start = startOfUrl(options.url ?? message.token('Destination'));
-  const query = signedText({
-    [isResponse(type) ? 'SAMLResponse' : 'SAMLRequest']: encodeValue(
-      toBase64(await deflateRaw(withoutSignature(message))),
-    ),
-    RelayState: relayState ? encodeValue(relayState) : undefined,
-    SigAlg: encodeValue(uri),
-  });
+  const { start, parameters } = await encodeRedirect(xml, options);
+  const query = signedText({ ...parameters, SigAlg: encodeValue(uri) });
   const value = await signer.sign(utf8Bytes(query), { signal });
   const isPair = signer.method.keyType === 'ec' || signer.method.keyType === 'dsa';
   return `${start}${query}&Signature=${encodeValue(toBase64(isPair && format === 'der' ? p1363ToDer(value) : value))}`;
 }
 
+/** The URL that sends a protocol message with no signature. */
+export async function unsignedRedirect(xml: XmlInput, options: RedirectOptions): Promise<string> {
+  const { start, parameters } = await encodeRedirect(xml, options);
+  return start + signedText(parameters);
+}
+
+async function encodeRedirect(
+  xml: XmlInput,
+  options: RedirectOptions,
+): Promise<{ start: string; parameters: Parameters }> {
+  const message = new SamlElement(parseWithoutDoctype(xml, options, 'SAML').tree);
+  const type = messageType(message);
+  if (!type) throw message.unexpected('a SAML 2.0 protocol message');
+  const start = startOfUrl(options.url ?? message.token('Destination'));
+  const parameters = {
+    [isResponse(type) ? 'SAMLResponse' : 'SAMLRequest']: encodeValue(
+      toBase64(await deflateRaw(withoutSignature(message))),
+    ),
+    RelayState: options.relayState ? encodeValue(options.relayState) : undefined,
+  };
+  return { start, parameters };
+}
+
 function startOfUrl(url: string | undefined): string {
   if (url === undefined) throw invalidArgument('The message has no Destination. Give it one, or pass url.');
-  if (typeof url !== 'string' || !/^https?:\/\/[^\s#\p{Cc}]+$/iu.test(url)) {
-    throw invalidArgument('The url, or the Destination, must be an http or https URL with no fragment or spaces.');
-  }
+  checkUrl(url, 'The url, or the Destination,');
   if (Object.keys(findParameters(url)).length > 0) throw invalidArgument('The url already has SAML parameters.');
   return /[?&]$/.test(url) ? url : `${url}${url.includes('?') ? '&' : '?'}`;
 }
@@ -121,7 +142,14 @@ function withoutSignature(message: SamlElement): Uint8Array {
  * ```
  */
 export async function verifySamlRedirect(url: string, options: SamlMessageOptions): Promise<SamlRedirect> {
-  const expected = new MessageExpectations(options ?? {});
+  return acceptRedirect(url, options, new MessageExpectations(options ?? {}));
+}
+
+export async function acceptRedirect(
+  url: string,
+  options: SamlMessageOptions,
+  expected: MessageExpectations,
+): Promise<SamlRedirect> {
   const { maxDocumentBytes } = resolveLimits(options.limits);
   checkAborted(options.signal);
   const query = readQuery(url);
@@ -136,7 +164,7 @@ export async function verifySamlRedirect(url: string, options: SamlMessageOption
     throw malformedQuery(`${message.label} came as ${query.isResponse ? 'SAMLResponse' : 'SAMLRequest'}`);
   }
   return {
-    ...(await expected.accept(message)),
+    ...(await expected.accept(context)),
     relayState: query.relayState,
     content: signedElement(message, context),
     signature: { algorithm: algorithm.name, key: given, certificate, chain: undefined },

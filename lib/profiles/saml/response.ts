@@ -1,16 +1,17 @@
 // SAML Profiles §4.1.4.3: what a service provider does with a Response.
 
-import type { Context } from '../../dsig/profile-api';
 import { invalidArgument } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
 import type { XmlInput } from '../../xml/parser/parse';
-import type { VerifiedElement } from '../enveloped';
-import { acceptAssertion, type SamlLogin, type SignedAssertion } from './assertion';
+import { acceptAssertion, type SamlLogin } from './assertion';
 import { ASSERTION_OPTIONS, LoginExpectations, type SamlAssertionOptions } from './conditions';
+import { SamlDecryption } from './decryption';
 import { readHeader, SamlElement, SAMLP } from './element';
 import { checkEqual } from './expectations';
+import { openSaml } from './input';
 import { findAssertion } from './layout';
-import { openSaml, samlSignature, signedElement, signedXml, unsigned, verifyIfSigned } from './signature';
+import { unsigned, verifyIfSigned } from './signature';
+import { authenticateAssertion } from './signed-assertion';
 import { checkStatus, readStatus } from './status';
 import { isTarget, type SamlTarget } from './target';
 
@@ -22,13 +23,11 @@ export interface SamlResponseOptions extends SamlAssertionOptions {
   readonly destination?: string;
 }
 
-const RESPONSE_OPTIONS: OptionTable<SamlResponseOptions> = {
+export const RESPONSE_OPTIONS: OptionTable<SamlResponseOptions> = {
   ...ASSERTION_OPTIONS,
   requireSigned: 'guarded',
   destination: 'guarded',
 };
-
-type Located = Pick<SignedAssertion, 'element' | 'assertion'>;
 
 /**
  * Verifies a SAML 2.0 login response, and returns what its one assertion says. It throws an XmlSealError unless every
@@ -57,14 +56,27 @@ export async function verifySamlResponse(
 ): Promise<SamlLogin<string | undefined>> {
   options ??= {};
   checkOptionNames(options, RESPONSE_OPTIONS);
+  return acceptResponse(xml, options, new SamlDecryption(options));
+}
+
+/** The checks that these options ask for. It throws if one of them makes no sense. */
+export function responseExpectations(options: SamlResponseOptions): LoginExpectations {
   const expected = new LoginExpectations(options);
-  const { requireSigned, destination = expected.recipient } = options;
+  const { requireSigned, destination } = options;
   if (requireSigned !== undefined && !isTarget(requireSigned)) {
     throw invalidArgument('requireSigned must be "assertion", "response" or "both".');
   }
   if (destination !== undefined && typeof destination !== 'string') throw invalidArgument('destination must be a URL.');
+  return expected;
+}
 
-  const context = openSaml(xml, options);
+export async function acceptResponse(
+  xml: XmlInput,
+  options: SamlResponseOptions,
+  decryption: SamlDecryption,
+): Promise<SamlLogin<string | undefined>> {
+  const expected = responseExpectations(options);
+  const context = await openSaml(xml, options);
   const root = new SamlElement(context.tree);
   if (!root.is(SAMLP, 'Response')) throw root.unexpected('a SAML 2.0 Response');
   const assertion = findAssertion(root);
@@ -73,39 +85,17 @@ export async function verifySamlResponse(
   const response = outer ? new SamlElement(outer.tree) : root;
   checkStatus(readStatus(response), outer !== undefined);
   if (!assertion) throw root.malformed('has no Assertion');
-  const inner = await verifyIfSigned(context, assertion, options);
-  const located = signedAssertion(context, outer, inner);
-  if (requireSigned !== undefined) checkRequired(requireSigned, outer, inner);
-  checkResponse(response, expected, destination);
-
+  if (!outer) checkNotRequired('response', options);
+  const signed = await authenticateAssertion(context, assertion, outer, options, decryption);
+  if (!signed.signatures.assertion) checkNotRequired('assertion', options);
+  checkResponse(response, expected, options.destination ?? expected.recipient);
   const claim = { id: response.token('InResponseTo'), isSigned: outer !== undefined };
-  const signatures = {
-    ...(outer && { response: samlSignature(outer.signature) }),
-    ...(inner && { assertion: samlSignature(inner.signature) }),
-  };
-  return acceptAssertion(context, { ...located, claim, signatures }, expected, options);
+  return acceptAssertion(signed, claim, { options, expected, decryption });
 }
 
-/** The assertion within the bytes that a signature was checked over. */
-function signedAssertion(
-  context: Context,
-  outer: VerifiedElement | undefined,
-  inner: VerifiedElement | undefined,
-): Located {
-  if (inner) return { element: new SamlElement(inner.tree), assertion: signedXml(inner.content) };
-  if (!outer) throw unsigned('Neither the response nor its assertion is signed');
-  const element = new SamlElement(outer.tree).required('Assertion');
-  return { element, assertion: signedElement(element, context) };
-}
-
-function checkRequired(
-  required: SamlTarget,
-  outer: VerifiedElement | undefined,
-  inner: VerifiedElement | undefined,
-): void {
-  const lacking =
-    !outer && required !== 'assertion' ? 'response' : !inner && required !== 'response' ? 'assertion' : '';
-  if (lacking) throw unsigned(`The ${lacking} has no signature of its own, and requireSigned is "${required}"`);
+function checkNotRequired(part: 'assertion' | 'response', { requireSigned }: SamlResponseOptions): void {
+  if (requireSigned !== part && requireSigned !== 'both') return;
+  throw unsigned(`The ${part} has no signature of its own, and requireSigned is "${requireSigned}"`);
 }
 
 /** Issuer and Destination are optional here. The assertion's own Issuer and Recipient are not. */

@@ -12,16 +12,7 @@ import {
   type VerifiedSignature,
 } from '../../dsig/profile-api';
 import { XmlSealError } from '../../errors';
-import { fromBase64 } from '../../runtime/base64';
-import { asBytes } from '../../runtime/bytes';
-import type { XmlInput } from '../../xml/parser/parse';
-import {
-  parseWithoutDoctype,
-  type ProfileOptions,
-  type VerifiedElement,
-  verifyEnveloped,
-  whyNotEnveloped,
-} from '../enveloped';
+import { type ProfileOptions, type VerifiedElement, verifyEnveloped, whyNotEnveloped } from '../enveloped';
 import type { SamlElement } from './element';
 
 /** An element as it was signed, in canonical form. Read anything more from here, never from what you passed in. */
@@ -41,13 +32,6 @@ export function signedElement({ tree, row }: SamlElement, { output, parsing }: C
 
 export function samlSignature({ algorithm, key, certificate, chain }: SamlSignature): SamlSignature {
   return { algorithm, key, certificate, chain };
-}
-
-/** Parses XML, or the base64 that the HTTP-POST binding makes of it. No XML is base64, since it has a "<". */
-export function openSaml(input: XmlInput, options: ProfileOptions): Context {
-  const encoded = typeof input === 'string' ? (input.includes('<') ? undefined : input) : asBytes(input);
-  const decoded = encoded === undefined ? undefined : fromBase64(encoded);
-  return parseWithoutDoctype(decoded ?? input, options, 'SAML');
 }
 
 export function profileError(cause: string): XmlSealError {

@@ -3,7 +3,8 @@
 import { excerpt, XmlSealError } from '../../errors';
 import { type SamlElement, SAMLP } from './element';
 
-const SUCCESS = 'urn:oasis:names:tc:SAML:2.0:status:Success';
+export const STATUS = 'urn:oasis:names:tc:SAML:2.0:status';
+export const SUCCESS = `${STATUS}:Success`;
 
 /** How a request went. */
 export interface SamlStatus {
@@ -24,12 +25,33 @@ export function readStatus(response: SamlElement): SamlStatus {
   };
 }
 
-export function checkStatus({ code, subcode, message }: SamlStatus, isSigned: boolean): void {
-  if (code === SUCCESS) return;
-  const codes = excerpt(code) + (subcode === undefined ? '' : `, ${excerpt(subcode)}`);
-  const words = message === undefined ? '' : `: "${excerpt(message, 400)}"`;
-  throw new XmlSealError(
-    'ERR_SAML_STATUS',
-    `The ${isSigned ? 'signed' : 'unsigned'} response has a status of failure (${codes})${words}. Look in the sender's log.`,
-  );
+/**
+ * The error, with the code `ERR_SAML_STATUS`, for a response that reports a failure.
+ *
+ * @example
+ * ```ts
+ * const foundNobody = error instanceof SamlStatusError && error.samlStatus.subcode?.endsWith(':NoPassive');
+ * ```
+ */
+export class SamlStatusError extends XmlSealError {
+  /**
+   * @param samlStatus - What the response says. Web frameworks would take a property named `status` for an HTTP status.
+   * @param isSigned - Whether a verified signature covers the status. If not, anyone may have written it.
+   */
+  constructor(
+    readonly samlStatus: SamlStatus,
+    readonly isSigned: boolean,
+  ) {
+    const { code, subcode, message } = samlStatus;
+    const codes = excerpt(code) + (subcode === undefined ? '' : `, ${excerpt(subcode)}`);
+    const quoted = message === undefined ? '' : `: "${excerpt(message, 400)}"`;
+    super(
+      'ERR_SAML_STATUS',
+      `The ${isSigned ? 'signed' : 'unsigned'} response has a status of failure (${codes})${quoted}. Look in the sender's log.`,
+    );
+  }
+}
+
+export function checkStatus(status: SamlStatus, isSigned: boolean): void {
+  if (status.code !== SUCCESS) throw new SamlStatusError(status, isSigned);
 }

@@ -3,10 +3,12 @@
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { EXC_C14N } from '../../c14n/method';
 import { subtree } from '../../c14n/selection';
+import type { Context } from '../../dsig/profile-api';
 import type { Budget } from '../../limits';
 import { utf8Text } from '../../runtime/platform';
 import { trimSpace } from '../../xml/chars';
-import { encrypted, SAML, type SamlElement } from './element';
+import type { SamlDecryption } from './decryption';
+import { SAML, type SamlElement } from './element';
 
 /** A NameID. `Value` is undefined too where there may be none. */
 export interface SamlName<Value = string> {
@@ -17,11 +19,19 @@ export interface SamlName<Value = string> {
   readonly spNameQualifier: string | undefined;
 }
 
-/** The NameID child of `parent`. One that is blank counts as none. */
-export function readName(parent: SamlElement | undefined): SamlName<string | undefined> {
-  const hidden = parent?.optional('EncryptedID');
-  if (hidden) throw encrypted(hidden);
-  const name = parent?.optional('NameID');
+/**
+ * The NameID child of `parent`, or the plaintext of its EncryptedID. One that is blank counts as none.
+ *
+ * @param signed - the signed bytes that `parent` is in
+ */
+export async function readName(
+  signed: Context,
+  parent: SamlElement,
+  decryption: SamlDecryption,
+): Promise<SamlName<string | undefined>> {
+  const [clear, encrypted] = [parent.optional('NameID'), parent.optional('EncryptedID')];
+  if (clear && encrypted) throw parent.malformed('has both a NameID and an EncryptedID');
+  const name = encrypted ? await decryption.decryptSigned(signed, encrypted, 'NameID') : clear;
   const text = name?.text() ?? '';
   return {
     nameId: trimSpace(text) === '' ? undefined : text,
@@ -32,17 +42,22 @@ export function readName(parent: SamlElement | undefined): SamlName<string | und
 }
 
 /** The record has no prototype, so no name finds or changes anything but its own values. */
-export function readAttributes(assertion: SamlElement, output: Budget): Record<string, string[]> {
+export async function readAttributes(
+  signed: Context,
+  assertion: SamlElement,
+  decryption: SamlDecryption,
+): Promise<Record<string, string[]>> {
   const attributes = Object.create(null) as Record<string, string[]>;
   for (const statement of assertion.all('AttributeStatement')) {
-    // Leaving one out could leave out a restriction.
-    const [hidden] = statement.all('EncryptedAttribute');
-    if (hidden) throw encrypted(hidden);
-    for (const attribute of statement.all('Attribute')) {
+    for (const child of statement.children()) {
+      // One that cannot be decrypted refuses the login, since leaving it out could leave out a restriction.
+      const isEncrypted = child.is(SAML, 'EncryptedAttribute');
+      if (!isEncrypted && !child.is(SAML, 'Attribute')) continue;
+      const attribute = isEncrypted ? await decryption.decryptSigned(signed, child, 'Attribute') : child;
       const name = attribute.attribute('Name');
       if (name === undefined) throw attribute.malformed('has no Name');
       const values = (attributes[name] ??= []);
-      for (const value of attribute.all('AttributeValue')) values.push(readValue(value, output));
+      for (const value of attribute.all('AttributeValue')) values.push(readValue(value, signed.output));
     }
   }
   return attributes;

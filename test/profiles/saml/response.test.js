@@ -357,8 +357,8 @@ describe('an assertion on its own', () => {
   });
 });
 
-test('the example runs', () => {
-  expect(mustRun(process.execPath, [join(ROOT, 'examples/saml.mjs')]).stdout).toBe(
-    "ada@example.com [ 'editor' ]\nERR_SAML_REPLAY\nERR_DIGEST_MISMATCH\n",
+test('the demo logs in and out, and refuses another browser and a replay', () => {
+  expect(mustRun(process.execPath, [join(ROOT, 'examples/saml.mjs')]).stdout).toMatch(
+    /ERR_SAML_IN_RESPONSE_TO\n.*ada@example.com is logged in as editor.*\n.*ERR_SAML_REPLAY\n.*status:Success\n$/,
   );
 });
