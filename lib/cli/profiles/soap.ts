@@ -65,7 +65,7 @@ export const SOAP_SIGN: SignProfile<typeof SIGN_FLAGS> = {
   name: 'soap',
   flags: SIGN_FLAGS,
   async open(values) {
-    refuseFlags(values as Values<Flags>, NOT_FOR_SIGNING);
+    refuseFlags(values, NOT_FOR_SIGNING);
     const own = {
       parts: values.part,
       keyReference: values['key-reference'] as SignSoapOptions['keyReference'],
@@ -96,7 +96,7 @@ export const SOAP_VERIFY: VerifyProfile<typeof VERIFY_FLAGS> = {
   name: 'soap',
   flags: VERIFY_FLAGS,
   async open(values) {
-    refuseFlags(values as Values<Flags>, NOT_FOR_VERIFYING);
+    refuseFlags(values, NOT_FOR_VERIFYING);
     const own = await soapVerifyOptions(values);
     const { verifySoap } = await import('../../profiles/soap');
     return async (xml, options) => {

@@ -38,7 +38,7 @@ export class SignedParts {
   }
 
   covers(element: number): boolean {
-    return this.indexOf(element) >= 0;
+    return this.checked.references.some(({ covers }) => covers(element));
   }
 
   /**
@@ -77,7 +77,7 @@ export async function verifyParts(
 ): Promise<SignedParts[]> {
   const { maxSignatures } = context.parsing.limits;
   if (elements.length > maxSignatures) throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
-  const verdict = await verdictInMemory(context, { ...options, allowPartial: true }, elements);
+  const verdict = await verdictInMemory(context, Object.assign({}, options, { allowPartial: true }), elements);
   const describe = (reference: CheckedReference): SignedContent =>
     signedContent(referenceDetails(reference, context), reference.digested.bytes as Uint8Array, context.parsing);
   return resultOf(verdict, describe).signatures.map(

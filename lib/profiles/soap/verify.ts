@@ -78,7 +78,7 @@ export async function verifySoap(xml: XmlInput, options: VerifySoapOptions): Pro
   const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, idAttributes, limits, signal } = options;
   const resolve = (uri: string) => expected.attachments.get(uri) ?? options.resolve?.(uri);
   const trusting = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy };
-  const passed = { ...trusting, idAttributes, limits, signal, resolve, transforms: TRANSFORMS };
+  const passed = Object.assign(trusting, { idAttributes, limits, signal, resolve, transforms: TRANSFORMS });
   const context = withoutDoctype(() => openDocument(xml, passed), 'A SOAP message');
   const envelope = readEnvelope(context.tree);
   const security = signedHeader(envelope, options.role);
@@ -176,11 +176,10 @@ function signedHeaders(envelope: Envelope, signed: SignedParts): SoapHeader[] {
   return blocks
     .filter((block) => !security.has(block) && signed.covers(block))
     .sort((a, b) => signed.indexOf(a) - signed.indexOf(b))
-    .map((block) => ({
-      ...(signed.contentOf(block) as SignedContent),
-      namespace: tree.binding(block).uri,
-      localName: tree.localName(block),
-    }));
+    .map((block) => {
+      const name = { namespace: tree.binding(block).uri, localName: tree.localName(block) };
+      return Object.assign(name, signed.contentOf(block));
+    });
 }
 
 /** Each complete signature is remembered, since the message would be accepted again with any one of them alone. */
