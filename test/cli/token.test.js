@@ -128,3 +128,34 @@ describeWith(SOFTHSM_NEEDS, 'docs/pkcs11.md', () => {
     expect(readFileSync(path('signed.xml'), 'utf8')).toContain('X509Certificate');
   });
 });
+
+describeWith([...SOFTHSM_NEEDS, xmlsec1], 'xmlseal decrypt with a token', () => {
+  const token = softToken();
+  const { scratch, env } = token;
+  const { uri } = token.importKey('receiving', keyPair().privateKey);
+  const order = scratch.write('order.xml', '<order id="7"></order>');
+  const method = (name) => `<EncryptionMethod Algorithm="http://www.w3.org/${name}"/>`;
+  const empty = '<CipherData><CipherValue/></CipherData>';
+  const template = scratch.write(
+    'template.xml',
+    `<EncryptedData xmlns="http://www.w3.org/2001/04/xmlenc#">${method('2009/xmlenc11#aes256-gcm')}` +
+      '<KeyInfo xmlns="http://www.w3.org/2000/09/xmldsig#"><EncryptedKey xmlns="http://www.w3.org/2001/04/xmlenc#">' +
+      `${method('2001/04/xmlenc#rsa-oaep-mgf1p')}${empty}</EncryptedKey></KeyInfo>${empty}</EncryptedData>`,
+  );
+
+  test('opens what xmlsec1 encrypted with RSA-OAEP', () => {
+    const key = ['--pubkey-pem', scratch.write('public.pem', keyPair().publicKey), '--session-key', 'aes-256'];
+    const encrypted = mustRun('xmlsec1', ['--encrypt', ...key, '--binary-data', order, template]).stdout;
+    const result = xmlseal(['decrypt', scratch.write('encrypted.xml', encrypted), '--key', uri], { env });
+    expect(result).toMatchObject({ status: 0, stderr: '', stdout: readFileSync(order, 'utf8') });
+  });
+
+  test("encrypts and decrypts with the token's AES key", () => {
+    token.tool('--keygen', '--key-type', 'AES:32', '--label', 'data');
+    const key = ['--secret-key', token.uri('data')];
+    const encrypted = xmlseal(['encrypt', order, ...key], { env });
+    expect(encrypted).toMatchObject({ status: 0, stdout: expect.stringContaining('aes256-gcm') });
+    const result = xmlseal(['decrypt', scratch.write('secret.xml', encrypted.stdout), ...key], { env });
+    expect(result).toMatchObject({ status: 0, stderr: '', stdout: readFileSync(order, 'utf8') });
+  });
+});

@@ -8,7 +8,7 @@ import { describeWith, file, ROOT } from '../../support/needs';
 import { refusal, run } from '../../support/run';
 import { SOFTHSM_NEEDS, softToken } from '../../support/softhsm';
 import * as modules from './modules';
-import { withoutTpm } from './tpm';
+import { NO_TPM_MESSAGE, withoutTpm } from './tpm';
 
 const { fromOutside, libraryOf, optionsFor, pairObjects, secretObject, slotOf, store } = modules;
 const watch = modules.watchCalls();
@@ -226,7 +226,8 @@ describeWith(SOFTHSM_NEEDS, 'signing threads', () => {
           await Promise.all(Array.from({ length: 200 }, signOne));
           await signer.close();`;
         const uri = token.uri('key').replace(token.modulePath, PROXY);
-        expect(program(0, ending, { before, uri })).toEqual({ status: 0, threads: 1, stderr: '' });
+        const { stderr, ...result } = program(0, ending, { before, uri });
+        expect([result, stderr.replaceAll(NO_TPM_MESSAGE, '')]).toEqual([{ status: 0, threads: 1 }, '']);
       });
     });
 

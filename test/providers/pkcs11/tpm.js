@@ -27,6 +27,9 @@ export const withoutTpm = (scratch) => ({
   TSS2_LOG: 'all+none',
 });
 
+/** What tpm2-pkcs11 then writes to standard error. */
+export const NO_TPM_MESSAGE = 'ERROR: Could not initialize tpm ctx: 0x5\n';
+
 async function until(what, isReady) {
   for (let left = 600; !isReady(); left--) {
     if (left === 0) throw new Error(`${what} did not start.`);
