@@ -116,7 +116,7 @@ describeWith(SOFTHSM_NEEDS, 'XML Encryption on SoftHSM', () => {
   test('a token that unwraps the key and keeps its value does not show that the padding was good', async () => {
     const [xml, keys] = [await encryptedForRsa(transport.RSA_1_5), [await find('unwraps')]];
     watch.faults.C_GetAttributeValue = (real, _, __, [{ type }]) =>
-      type === modules.binding().CKA_VALUE ? modules.failing('ATTRIBUTE_SENSITIVE')() : real();
+      type === modules.binding().CKA_VALUE ? modules.failing('KEY_UNEXTRACTABLE')() : real();
     expect(await failureOf(xml, { keys })).toEqual(await usualFailure());
   });
 

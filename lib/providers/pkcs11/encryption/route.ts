@@ -1,8 +1,9 @@
 // What the ways of doing an algorithm of XML Encryption on a token have in common.
 
+import { quietly } from '../../../runtime/quietly';
+import type { CipherOptions } from '../../provider';
 import { type Handle, holding, type Mechanism } from '../binding';
 import type { Session } from '../module';
-import type { CipherOptions } from '../../provider';
 import { hasCode, isLost } from '../return-codes';
 import { sessionSecret, takeValue } from '../session-secret';
 
@@ -35,7 +36,7 @@ export async function unwrapBytes(
 ): Promise<Uint8Array | undefined> {
   const call = session.lib.C_UnwrapKeyAsync(session.handle, how, by, wrapped, sessionSecret('hmac'));
   const object = await unlessRejected(holding([wrapped, how], call));
-  return object && takeValue(session, object);
+  return object && quietly(() => takeValue(session, object));
 }
 
 /** `secret` if its length is right. Otherwise it is wiped. */

@@ -2,8 +2,8 @@
 
 import type { SymmetricCipher } from '../../../algorithms/encryption';
 import { checkAborted, XmlSealError } from '../../../errors';
-import { Message } from '../cipher/message';
 import { WRAP_BLOCK } from '../cipher/lengths';
+import { Message } from '../cipher/message';
 import { setUp } from '../cipher/setup';
 import { type Transformation, TRANSFORMATIONS } from '../cipher/transformations';
 import { wrapObject } from '../cipher/wrap';
