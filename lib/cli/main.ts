@@ -10,6 +10,8 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
   sign: { summary: 'Sign files', load: () => import('./commands/sign') },
   verify: { summary: 'Verify files, and write out what was signed', load: () => import('./commands/verify') },
   explain: { summary: 'Show what is signed, and find why a signature fails', load: () => import('./commands/explain') },
+  encrypt: { summary: 'Encrypt a document, or parts of it', load: () => import('./commands/encrypt') },
+  decrypt: { summary: 'Decrypt a document', load: () => import('./commands/decrypt') },
   c14n: { summary: 'Write the canonical form of a document', load: () => import('./commands/c14n') },
   keygen: { summary: 'Make a key and a self-signed certificate', load: () => import('./commands/keygen') },
   unsign: { summary: 'Remove signatures', load: () => import('./commands/unsign') },
