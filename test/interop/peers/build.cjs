@@ -69,4 +69,4 @@ async function buildSantuario() {
   ];
 }
 
-module.exports = { buildDotnet, buildJava, buildSantuario };
+module.exports = { build, buildDotnet, buildJava, buildSantuario };
