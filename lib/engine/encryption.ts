@@ -36,23 +36,20 @@ function providersOf(provided: ProvidedKey | undefined): readonly Provider[] {
     : candidatesFor(provided.key);
 }
 
-function routesFor<A extends EncryptionAlgorithm>(wanted: A, provided: ProvidedKey | undefined): Route<A>[] {
+/** Lazily, since another route is needed only if the first turns out to lack the algorithm. */
+function* routesFor<A extends EncryptionAlgorithm>(wanted: A, provided: ProvidedKey | undefined): Generator<Route<A>> {
   // Providers differ in what they reveal of wrong PKCS#1 v1.5 padding, so that is removed here where possible.
-  const algorithms = (
-    wanted.kind !== 'key-transport' ? [wanted] : wanted.oaep ? [wanted, RAW_RSA] : [RAW_RSA, wanted]
-  ) as A[];
-  const all = providersOf(provided).map(encryptionOf);
-  return algorithms.flatMap((algorithm) => {
-    // Asking can be slow, and another provider is needed only if the first turns out to lack the algorithm.
-    const able = [];
-    for (const methods of all) {
-      if (!methods.supportsEncryption?.(algorithm, provided?.key)) continue;
-      able.push({ methods, algorithm });
-      if (wanted.kind !== 'key-agreement') break;
+  const algorithms = wanted.kind !== 'key-transport' ? [wanted] : wanted.oaep ? [wanted, RAW_RSA] : [RAW_RSA, wanted];
+  for (const algorithm of algorithms as A[]) {
+    for (const provider of providersOf(provided)) {
+      const methods = encryptionOf(provider);
+      if (methods.supportsEncryption?.(algorithm, provided?.key)) yield { methods, algorithm };
     }
-    return able;
-  });
+  }
 }
+
+const hasRoute = (algorithm: EncryptionAlgorithm, provided?: ProvidedKey): boolean =>
+  !routesFor(algorithm, provided).next().done;
 
 function titleOf(algorithm: EncryptionAlgorithm): string {
   const oaep = algorithm.kind === 'key-transport' && algorithm.oaep;
@@ -61,8 +58,8 @@ function titleOf(algorithm: EncryptionAlgorithm): string {
 
 /** Why no provider can use the algorithm, with the key if one is given. Undefined if one can. */
 export function obstacleTo(algorithm: EncryptionAlgorithm, provided?: ProvidedKey): XmlSealError | undefined {
-  if (routesFor(algorithm, provided).length > 0) return undefined;
-  if (!provided || routesFor(algorithm, undefined).length === 0) {
+  if (hasRoute(algorithm, provided)) return undefined;
+  if (!provided || !hasRoute(algorithm)) {
     const message = `No provider has ${titleOf(algorithm)}. Use another algorithm, or a provider or runtime that has this one.`;
     return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message);
   }
@@ -133,9 +130,8 @@ export function decryptWith(
 
 /** `bytes` if they are a key of the right length, and otherwise a random key. */
 export function orRandomKey(bytes: Uint8Array | undefined, keyLength: number, isAuthenticated = false): UnwrappedKey {
-  const random = randomBytes(keyLength);
   const fits = bytes && acceptedLengths(keyLength, isAuthenticated).includes(bytes.length);
-  return fits ? { bytes: bytes.subarray(0, keyLength), isGenuine: 1 } : { bytes: random, isGenuine: 0 };
+  return fits ? { bytes: bytes.subarray(0, keyLength), isGenuine: 1 } : { bytes: randomBytes(keyLength), isGenuine: 0 };
 }
 
 /** Decrypts a key of `keyLength` bytes with an RSA key, in whose modulus it must fit. */

@@ -10,7 +10,7 @@ import { Kind } from '../xml/tree/table';
 import type { Tree } from '../xml/tree/tree';
 import { Decryption } from './decrypt/decryption';
 import type { ReceiverOptions } from './decrypt/options';
-import { declarationsAt, nextContext, parsePlaintext, soleElement } from './decrypt/plaintext';
+import { declarationsAt, nextContext, parsePlaintext } from './decrypt/plaintext';
 import type { ReceiverKeys } from './decrypt/receiver';
 import { createContentKey, writeEncryptedData } from './encrypt/content-key';
 import { serialize } from './encrypt/encrypt';
@@ -51,15 +51,20 @@ export function startDecryption(options: ReceiverOptions, limits: Limits, keys?:
         if (tree.isFromDtd(encryptedData))
           throw invalidArgument('An EncryptedData that comes from an entity cannot be replaced.');
         const isCovered = (element: number): boolean => isSigned && tree.contains(tree.parent(encryptedData), element);
-        const [bytes] = await decryption.decrypt(context, [encryptedData], isCovered, (given) => {
-          const plaintext = parsePlaintext(context, encryptedData, given, true);
-          const element = soleElement(plaintext) as number;
-          return plaintext.tree.bytes.subarray(plaintext.tree.start(element), plaintext.tree.end(element));
-        });
-        const before = tree.bytes.subarray(0, tree.start(encryptedData));
-        const after = tree.bytes.subarray(tree.end(encryptedData), tree.sourceEnd);
-        // All that stands before the element is unchanged, so it has the row that the EncryptedData had.
-        return { context: nextContext(context, parseUtf8([before, bytes, after], parsing)), element: encryptedData };
+        const accept = (bytes: Uint8Array): Uint8Array => parsePlaintext(context, encryptedData, bytes, true).bytes;
+        const [plaintext] = await decryption.decrypt(context, [encryptedData], isCovered, accept);
+        const start = tree.start(encryptedData);
+        const parts = [
+          tree.bytes.subarray(0, start),
+          plaintext,
+          tree.bytes.subarray(tree.end(encryptedData), tree.sourceEnd),
+        ];
+        const whole = parseUtf8(parts, parsing);
+        // The parent starts before the change, so it keeps its row.
+        const element = whole
+          .children(tree.parent(encryptedData))
+          .find((child) => whole.start(child) >= start) as number;
+        return { context: nextContext(context, whole), element };
       }),
   };
 }

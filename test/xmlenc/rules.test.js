@@ -257,6 +257,16 @@ describe('plaintext goes through the parser, by itself', () => {
     (plaintext) => expectUniformFailure(withKey(sealed(plaintext, { type: 'Content' }), { allowDtd: true })),
   );
 
+  test('also when it is long enough to be read in stretches', async () => {
+    const long = `<a>${'<b>é</b>'.repeat(1e5)}</a>`;
+    expect((await withKey(within(`${long}\n`, 'Element'))).bytes.length).toBeGreaterThan(9e5);
+    expect((await withKey(sealed(long.replace('é', sealed('<c/>'))))).text()).toBe(long.replace('é', '<c/>'));
+    for (const plaintext of [long + long, `<c/>${long}`, `x${long}`, `${long}x`, `${long}</s><s>`, long.slice(0, -4)]) {
+      await expectUniformFailure(withKey(within(plaintext, 'Element')));
+    }
+    await expectUniformFailure(withKey(sealed(`<!DOCTYPE a>${long}`)));
+  });
+
   test("and cannot use the document's entities", () =>
     expectUniformFailure(withKey(`<!DOCTYPE r [<!ENTITY e "x">]>${within('&e;')}`, { allowDtd: true })));
 

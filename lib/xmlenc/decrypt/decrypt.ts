@@ -149,6 +149,7 @@ async function replaceAll(decryption: Decryption, round: Round, depth = 1): Prom
   const accept = (bytes: Uint8Array, element: number): Replacement =>
     replacement(
       tree,
+      element,
       parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element),
       charset,
     );

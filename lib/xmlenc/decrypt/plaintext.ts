@@ -1,28 +1,33 @@
 // XML Encryption §4.5: plaintext as XML, parsed by itself in the namespace context of the place where it belongs.
 
+import { XMLENC } from '../../algorithms/uris';
 import { type Context, createContext } from '../../dsig/context';
 import { XmlSealError } from '../../errors';
+import type { Limits } from '../../limits';
 import { isUtf8, utf8Bytes, utf8Text } from '../../runtime/platform';
-import { Byte, hasText, skipSpace } from '../../xml/chars';
+import { Byte, hasText, trimSpace } from '../../xml/chars';
 import { readDeclaration, startsWithDeclaration } from '../../xml/encoding/declaration';
+import type { Encoding } from '../../xml/encoding/detect';
 import { escapeXml } from '../../xml/escape';
-import { parseUtf8 } from '../../xml/parser/parse';
+import { Window } from '../../xml/stream/window';
 import { Kind, Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
 import { DecryptionFault } from './failure';
 
 /** Decrypted XML that is balanced by itself. */
 export interface XmlPlaintext {
-  /** The EncryptedData that it came from. */
-  readonly encryptedData: number;
   /** In UTF-8, as the sender wrote it, less any byte order mark and XML declaration. */
   readonly bytes: Uint8Array;
-  /** The plaintext alone, within an element that only declares the namespaces in scope. */
-  readonly tree: Tree;
-  /** The node of `tree` whose children the plaintext is. */
-  readonly parent: number;
+  /** If it is one element, the qualified name of that. */
+  readonly elementName: string | undefined;
+  /** Whether it holds an EncryptedData. */
+  readonly isNested: boolean;
 }
 
+/** Plaintext is parsed this much at a time, so that checking it takes little memory. */
+const STRETCH = 256 * 1024;
+const UTF8: Encoding = { name: 'UTF-8', bomLength: 0, unit: 1 };
+const ENCRYPTED_DATA = { uri: XMLENC, localName: 'EncryptedData' };
 const END_TAG = utf8Bytes('</_>');
 
 /** Some senders encrypt a whole serialized document. In other content, U+FEFF is a character like any other. */
@@ -49,16 +54,44 @@ export function declarationsAt(
   return text;
 }
 
-/** The one element of the plaintext, if it has nothing else but white space, comments and processing instructions. */
-export function soleElement({ tree, parent }: Pick<XmlPlaintext, 'tree' | 'parent'>): number | undefined {
-  let element;
-  for (let row = tree.contentStart(parent), end = tree.after(parent); row < end; row = tree.after(row)) {
-    if (tree.isText(row) && skipSpace(tree.bytes, tree.start(row)) < tree.end(row)) return undefined;
-    if (tree.kind(row) !== Kind.Element) continue;
-    if (element !== undefined) return undefined;
-    element = row;
+/**
+ * The names of a node's children, from the row `first` on, with "#text" for text that is not white space. It stops at
+ * two, which is enough to tell whether there is just one element.
+ */
+export function firstChildNames(tree: Tree, parent: number, first = parent): string[] {
+  const names = [];
+  for (let row = tree.contentStart(parent); row < tree.after(parent) && names.length < 2; row = tree.after(row)) {
+    if (row < first) continue;
+    if (tree.kind(row) === Kind.Element) names.push(tree.name(row));
+    else if (tree.isText(row) && trimSpace(tree.value(row)) !== '') names.push('#text');
   }
-  return element;
+  return names;
+}
+
+/** @param startTag - of an element to parse it in. Plaintext that closed that element would leave its end tag over. */
+function scan(bytes: Uint8Array, startTag: Uint8Array | undefined, limits: Limits): XmlPlaintext {
+  if (startsWithDeclaration(bytes))
+    throw new XmlSealError('ERR_XML_MALFORMED', 'Its XML declaration is not one of XML 1.0.');
+  // The elements that a Window lists as signatures are here the EncryptedData.
+  const window = new Window(UTF8, { limits, allowDtd: false, signatureName: ENCRYPTED_DATA });
+  const { tree } = window;
+  const names: string[] = [];
+  const noteChildren = (): number =>
+    names.push(...firstChildNames(tree, startTag ? tree.root : Row.Document, window.firstRow));
+  if (startTag) window.add(startTag, false);
+  let at = 0;
+  for (; at + STRETCH < bytes.length; at += STRETCH) {
+    if (!window.add(bytes.subarray(at, at + STRETCH), false)) continue;
+    noteChildren();
+    window.advance();
+  }
+  window.add(bytes.subarray(at), !startTag);
+  if (startTag) window.add(END_TAG, true);
+  noteChildren();
+  // The parser lets a DOCTYPE pass that declares nothing.
+  if (tree.hasDoctype) throw new XmlSealError('ERR_DTD_REFUSED', 'It has a DOCTYPE.');
+  const elementName = names.length === 1 && names[0] !== '#text' ? names[0] : undefined;
+  return { bytes, elementName, isNested: window.signaturesBefore + tree.signatureElements.length > 0 };
 }
 
 /** @throws a DecryptionFault */
@@ -69,22 +102,16 @@ export function parsePlaintext(
   isElement: boolean,
 ): XmlPlaintext {
   if (!isUtf8(given)) throw new DecryptionFault('encoding');
-  const bytes = withoutProlog(given, isElement);
-  const { tree: outer, parsing } = context;
-  const holder = outer.parent(encryptedData);
+  const { tree, parsing } = context;
+  const holder = tree.parent(encryptedData);
   let depth = 0;
-  for (let node = holder; node > Row.Document; node = outer.parent(node)) depth++;
-  // One enclosing element takes the place of all the ancestors. Plaintext that closed it would leave its end tag over.
-  const parts = depth === 0 ? [bytes] : [utf8Bytes(`<_${declarationsAt(context, holder)}>`), bytes, END_TAG];
+  for (let node = holder; node > Row.Document; node = tree.parent(node)) depth++;
+  // One enclosing element takes the place of all the ancestors.
+  const startTag = depth === 0 ? undefined : utf8Bytes(`<_${declarationsAt(context, holder)}>`);
   const limits = { ...parsing.limits, maxDepth: parsing.limits.maxDepth - Math.max(0, depth - 1) };
   try {
-    if (startsWithDeclaration(bytes))
-      throw new XmlSealError('ERR_XML_MALFORMED', 'Its XML declaration is not one of XML 1.0.');
-    const tree = parseUtf8(parts, { limits, allowDtd: false });
-    // The parser lets a DOCTYPE pass that declares nothing.
-    if (tree.hasDoctype) throw new XmlSealError('ERR_DTD_REFUSED', 'It has a DOCTYPE.');
-    const plaintext = { encryptedData, bytes, tree, parent: depth === 0 ? Row.Document : tree.root };
-    if (!isElement || soleElement(plaintext) !== undefined) return plaintext;
+    const plaintext = scan(withoutProlog(given, isElement), startTag, limits);
+    if (!isElement || plaintext.elementName !== undefined) return plaintext;
     throw new XmlSealError('ERR_XML_MALFORMED', 'It must be exactly one element.');
   } catch (error) {
     throw new DecryptionFault('xml', error);

@@ -6,8 +6,7 @@ import type { Charset } from '../../runtime/types';
 import { removal, type Utf8Edit } from '../../xml/edit/splice';
 import { Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
-import { findElements } from '../syntax/elements';
-import { soleElement, type XmlPlaintext } from './plaintext';
+import { firstChildNames, type XmlPlaintext } from './plaintext';
 
 /** The attribute that marks a section of a .NET configuration file as encrypted. */
 export const PROTECTION_ATTRIBUTE = 'configProtectionProvider';
@@ -43,15 +42,9 @@ function fitted(text: string, charset: Charset): string {
 }
 
 /** .NET encrypts a whole configuration section, and keeps the result within another element of the same name. */
-function isProtectedSection(tree: Tree, plaintext: XmlPlaintext): boolean {
-  const holder = tree.parent(plaintext.encryptedData);
+function isProtectedSection(tree: Tree, holder: number, { elementName }: XmlPlaintext): boolean {
   if (holder === Row.Document || tree.attribute(holder, PROTECTION_ATTRIBUTE) === undefined) return false;
-  const section = soleElement(plaintext);
-  return (
-    section !== undefined &&
-    soleElement({ tree, parent: holder }) !== undefined &&
-    plaintext.tree.name(section) === tree.name(holder)
-  );
+  return elementName === tree.name(holder) && firstChildNames(tree, holder).length === 1;
 }
 
 /**
@@ -59,14 +52,19 @@ function isProtectedSection(tree: Tree, plaintext: XmlPlaintext): boolean {
  *
  * @param charset - the document's, if it lacks some characters
  */
-export function replacement(tree: Tree, plaintext: XmlPlaintext, charset: Charset | undefined): Replacement {
-  const { encryptedData, bytes } = plaintext;
-  const isSection = isProtectedSection(tree, plaintext);
+export function replacement(
+  tree: Tree,
+  encryptedData: number,
+  plaintext: XmlPlaintext,
+  charset: Charset | undefined,
+): Replacement {
+  const { bytes, isNested } = plaintext;
+  const isSection = isProtectedSection(tree, tree.parent(encryptedData), plaintext);
   const text = charset ? utf8Bytes(fitted(utf8Text(bytes), charset)) : bytes;
   return {
     ...removal(tree, isSection ? tree.parent(encryptedData) : encryptedData),
     text,
     needsCheck: isSection || text.length !== bytes.length,
-    isNested: findElements(plaintext.tree, 'EncryptedData').length > 0,
+    isNested,
   };
 }
