@@ -24,7 +24,7 @@ import { readAttachments, type SoapAttachments } from './attachments';
 import { readEnvelope, type SecurityHeader, securityHeader } from './envelope';
 import { earlierSigning, headerEdits, idOf, partsToSign } from './header';
 import { readPartNames } from './parts';
-import { writeTimestamp } from './timestamp';
+import { checkNotStale, writeTimestamp } from './timestamp';
 import { type KeyMarkup, newId, type SoapKeyReference, writeKeyMarkup } from './token';
 
 /** Options of {@link signSoap}. */
@@ -123,7 +123,9 @@ export async function signSoap(xml: XmlInput, options: SignSoapOptions): Promise
 
   const document = withIds(draft.tree);
   const envelope = readEnvelope(draft.tree);
-  const references = partsToSign(envelope, securityHeader(envelope, role), parts).map((part) => ({
+  const security = securityHeader(envelope, role) as SecurityHeader;
+  if (parts.timestamp) checkNotStale(draft.tree, security, options.now);
+  const references = partsToSign(envelope, security, parts).map((part) => ({
     uri: `#${idOf(document, part)}`,
     inclusiveNamespaces: [...new Set([options.inclusiveNamespaces ?? [], typePrefixes(draft.tree, part)].flat())],
   }));

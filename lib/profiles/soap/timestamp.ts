@@ -1,13 +1,13 @@
 // WS-Security 1.1 §10: the Timestamp.
 
-import { excerpt, invalidArgument, option, words } from '../../errors';
+import { excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
 import { currentTime, parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
 import { element } from '../../xml/escape';
 import { WSU } from '../../xml/tree/ids';
 import type { Tree } from '../../xml/tree/tree';
 import type { Clock } from '../clock';
-import { malformed } from './envelope';
+import { malformed, type SecurityHeader } from './envelope';
 
 /** How long a message lasts where nobody says otherwise, as in WCF and WSS4J. */
 const LIFETIME_SECONDS = 300;
@@ -47,6 +47,15 @@ export function checkTimestamp({ created, expires }: SoapTimestamp, clock: Clock
   clock.checkStart(created, 'The message');
   clock.checkEnd(end, 'The message', end === expires ? 'Expires' : words`Created plus ${option('maxAgeSeconds')}`);
   return new Date(end.getTime() + clock.skew);
+}
+
+/** An earlier signature holds the Timestamp in place, so a second one over a Timestamp that has expired is of no use. */
+export function checkNotStale(tree: Tree, { timestamp, signatures }: SecurityHeader, now: Date | undefined): void {
+  const expires = timestamp !== undefined && signatures.length > 0 && timeIn(tree, timestamp, 'Expires');
+  if (!expires || expires.getTime() > currentTime(now)) return;
+  const cause = `The message is signed already, and its Timestamp expired at ${expires.toISOString()}.`;
+  const advice = words`Pass ${option('replace')} to remove that signature and sign afresh.`;
+  throw new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', words`${cause} ${advice}`);
 }
 
 export function writeTimestamp(id: string, now: Date | undefined, lifetimeSeconds = LIFETIME_SECONDS): string {

@@ -173,6 +173,7 @@ describe('a message that is signed already', () => {
 
   test('is signed afresh with replace', async () => {
     const old = await signSoap(envelope(), { signer, now: new Date('2001-01-01T00:00:00Z') });
+    expect(await refusal(signSoap(old, { signer }))).toMatchObject({ option: 'replace' });
     const fresh = await signSoap(old, { signer, replace: true });
     expect(layoutOf(fresh)).toEqual(['Timestamp', 'BinarySecurityToken', 'Signature']);
     expect(await codeOf(check(fresh))).toBe('valid');

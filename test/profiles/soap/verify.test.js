@@ -146,6 +146,12 @@ describe('what must be signed', () => {
     expect(await verdict(await signedOtherwise(byName('wsu:Timestamp', 's:Body', 's:Body/*')))).toBe('valid');
   });
 
+  test('a token that is signed through the STR-Transform is not returned as a header', async () => {
+    const xml = await signed({ signToken: 'str-transform' });
+    const token = part(xml, 'wsse:BinarySecurityToken');
+    expect((await check(changed(changed(xml, token, ''), '<s:Header>', `$&${token}`))).headers).toEqual([]);
+  });
+
   test('a signed token cannot become a header', async () => {
     const xml = await signed({ signToken: true });
     const token = part(xml, 'wsse:BinarySecurityToken');

@@ -82,7 +82,6 @@ describe.each([
       for (const { name, xml } of all.filter((_, index) => index % Math.floor(10 / effort(10)) === 0)) {
         try {
           if (partsOf(await verifySoap(xml, options)) !== expected) wrong.push(name);
-          else wrong.push(name);
         } catch (error) {
           if (error.name !== 'XmlSealError') throw error;
           refused++;

@@ -61,10 +61,11 @@ export const securityToken: Transform = async (data, step) => {
   // The token's start tag always declares the default namespace, as xmlns="" if there is none.
   const token = await tokenOf(reference, input.root, step);
   const inclusivePrefixes = [...method.inclusivePrefixes, '#default'];
-  const { bytes, covers } = await canonicalOctets(token, { ...method, inclusivePrefixes }, context);
+  const { bytes } = await canonicalOctets(token, { ...method, inclusivePrefixes }, context);
   const source = token.selection.tree;
   const apex = reference.form === 'token' ? reference.element : source.root;
-  if (source.namespacesAt(apex).has('')) return { bytes, covers };
   const nameEnd = 1 + source.nameEnd(apex) - source.nameStart(apex);
-  return { bytes: concatBytes([bytes.subarray(0, nameEnd), utf8Bytes(' xmlns=""'), bytes.subarray(nameEnd)]), covers };
+  const declaration = utf8Bytes(source.namespacesAt(apex).has('') ? '' : ' xmlns=""');
+  // The SecurityTokenReference is not digested, so anyone can point it at a copy elsewhere. No element counts as covered.
+  return { bytes: concatBytes([bytes.subarray(0, nameEnd), declaration, bytes.subarray(nameEnd)]), covers: NOTHING };
 };
