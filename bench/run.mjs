@@ -7,6 +7,7 @@ import { benchHostile } from './hostile.mjs';
 import { benchCold, benchMemory, benchStartup, benchStream } from './process.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSign } from './sign.mjs';
+import { benchSoap } from './soap.mjs';
 import { benchStall } from './stall.mjs';
 import { hasXmlsec1 } from './support.mjs';
 import { benchVerify } from './verify.mjs';
@@ -20,6 +21,7 @@ const PARTS = {
     if (values.chart) writeFileSync(values.chart, chartOf(races));
   },
   sign: benchSign,
+  soap: benchSoap,
   startup: benchStartup,
   cold: benchCold,
   stall: benchStall,

@@ -8,9 +8,11 @@ import { openStreamed, verifyStreamed } from '../../lib/dsig/stream/verify';
 import { resolveLimits } from '../../lib/limits';
 import { signSaml, verifySamlResponse } from '../../lib/profiles/saml';
 import { SignedObject } from '../../lib/profiles/signed-object';
+import { signSoap, verifySoap } from '../../lib/profiles/soap';
 import { parse } from '../../lib/xml/parser/parse';
 import { toDom } from '../../lib/xml/dom/to-dom';
 import { expecting, response } from '../profiles/saml/support';
+import { envelope } from '../profiles/soap/support';
 import {
   append,
   DSIG,
@@ -117,6 +119,14 @@ const signedObjects = once(async () => {
   return readingTheSame([inner, outer].map(String), read);
 });
 
+const soapMessages = once(async () => {
+  const now = new Date('2030-01-31T12:00:00Z');
+  return readingTheSame([await signSoap(envelope(), { signer: await signer(), now, parts: ['To'] })], async (xml) => {
+    const { body, headers, timestamp } = await verifySoap(xml, { ...trusted, limits, now });
+    return [timestamp, ...[body, ...headers].map((part) => part.text())];
+  });
+});
+
 const partly = { allowPartial: true };
 const [item, note] = [over('#i', ITEM, EXCLUSIVELY), over('#n', NOTE, EXCLUSIVELY)];
 
@@ -138,6 +148,7 @@ export const SUBJECTS = Object.fromEntries(
     'SAML, assertion signed': async () => (await samlResponses())[0],
     'SAML, response signed': async () => (await samlResponses())[1],
     'SAML, both signed': async () => (await samlResponses())[2],
+    SOAP: async () => (await soapMessages())[0],
     SignedObject: async () => (await signedObjects())[0],
     'SignedObject, nested': async () => (await signedObjects())[1],
   }).map(([name, make]) => [name, once(make)]),

@@ -2,6 +2,7 @@
 import { canonicalize, createRemoteSigner, createSigner, explain, sign, verify, XmlSealError } from 'xmlseal';
 import { addProvider, getProviders, removeProvider, Signature } from 'xmlseal/engine';
 import { signSaml, signSamlRedirect, verifySamlRedirect, verifySamlResponse } from 'xmlseal/saml';
+import { signSoap, verifySoap } from 'xmlseal/soap';
 import { SignedObject } from 'xmlseal/signed-object';
 import input from './input.mjs';
 
@@ -131,6 +132,13 @@ const CHECKS = {
       forged: await outcome(() => verifySamlResponse(signed.replace('ada@', 'eve@'), options)),
       relayState: (await verifySamlRedirect(url, { ...trusted, ...input.saml.redirect, now: options.now })).relayState,
     };
+  },
+
+  async soap() {
+    const envelope = '<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope"><s:Body>tea</s:Body></s:Envelope>';
+    const signed = await signSoap(envelope, { signer: await rsaSigner() });
+    const { body } = await verifySoap(signed, trusted);
+    return [body.text().includes('>tea<'), await outcome(() => verifySoap(signed.replace('>tea<', '>gin<'), trusted))];
   },
 
   async signedObject() {

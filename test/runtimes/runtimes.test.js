@@ -83,6 +83,8 @@ describeWith([registry], 'the packed package', () => {
         expect(report.saml).toEqual({ nameId: 'ada@example.com.test', forged: 'ERR_DIGEST_MISMATCH', relayState: 'é' });
       });
 
+      test('signs and verifies SOAP', () => expect(report.soap).toEqual([true, 'ERR_DIGEST_MISMATCH']));
+
       test('signs and verifies a SignedObject', () => {
         expect(report.signedObject).toEqual([{ role: 'réader' }, 'ERR_DIGEST_MISMATCH']);
       });

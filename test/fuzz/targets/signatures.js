@@ -13,7 +13,7 @@ import { limits, outcome, range, trusted } from '../support';
 const WORDS = ['<!--x-->', '<?x?>', '<![CDATA[]]>', ' Id="i"', ' xmlns=""', '<Object/>', "#xpointer(id('i'))", '\r\n'];
 const subjects = (pattern) => Object.keys(SUBJECTS).flatMap((name) => (pattern.test(name) ? SUBJECTS[name] : []));
 const genuine = (list) => Promise.all(list.map(async (subject) => (await subject()).xml));
-const [ALL, PLAIN] = [subjects(/./), subjects(/^(?!SAML|SignedObject)/)];
+const [ALL, PLAIN] = [subjects(/./), subjects(/^(?!SAML|SOAP|SignedObject)/)];
 
 /** The first byte chooses the subject, and the rest is the document. */
 function bytesOf(list) {
@@ -26,6 +26,7 @@ function bytesOf(list) {
 
 export const verifyBytes = bytesOf(PLAIN);
 export const saml = bytesOf(subjects(/^SAML/));
+export const soap = bytesOf(subjects(/^SOAP/));
 export const signedObject = bytesOf(subjects(/^SignedObject/));
 
 export const verifyStructure = {
