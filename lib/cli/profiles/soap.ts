@@ -15,7 +15,7 @@ const SIGN_FLAGS = {
   part: { value: 'NAME', multiple: true, help: 'With --soap: sign this: Body, Timestamp, or a header such as To' },
   'key-reference': {
     value: 'FORM',
-    help: 'With --soap: certificate (the default), path, issuer-serial, subject-key-identifier, thumbprint or none',
+    help: 'With --soap: certificate (the default), path, issuer-serial, subject-key-identifier, thumbprint, x509-key-identifier, key-value or none',
   },
   'sign-token': { help: 'With --soap: sign the certificate too' },
   'str-transform': { help: 'With --soap: sign the certificate too, through the STR-Transform' },

@@ -134,7 +134,7 @@ export async function signSoap(xml: XmlInput, options: SignSoapOptions): Promise
     references: [...references, ...tokenReferences, ...attachments],
     placement: { locate },
     canonicalization: 'exc-c14n',
-    keyInfo: key.reference ? { certificates: 'none', xml: key.reference.xml } : false,
+    keyInfo: { certificates: 'none', xml: key.reference?.xml, keyValue: options.keyReference === 'key-value' },
   };
   return signDocument(xml, { ...shared, digest, prefix, id, ...layout }, undefined, draft);
 }

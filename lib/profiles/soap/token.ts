@@ -16,11 +16,21 @@ const WSSE11 = 'http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.x
 const BASE64_BINARY = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-soap-message-security-1.0#Base64Binary';
 const DECLARATIONS = { 'xmlns:wsse': WSSE, 'xmlns:wsu': WSU };
 
-const FORMS = ['certificate', 'path', 'issuer-serial', 'subject-key-identifier', 'thumbprint', 'none'] as const;
+const FORMS = [
+  'certificate',
+  'path',
+  'issuer-serial',
+  'subject-key-identifier',
+  'thumbprint',
+  'x509-key-identifier',
+  'key-value',
+  'none',
+] as const;
 
 /**
  * How a signature names its key. `certificate` and `path` send a BinarySecurityToken with the signer's certificate or
- * its whole chain. With the others, the receiver must have the certificate already.
+ * its whole chain. `issuer-serial`, `subject-key-identifier` and `thumbprint` name a certificate that the receiver has.
+ * `x509-key-identifier` and `key-value` put the certificate or the bare key into KeyInfo, as WSS4J can.
  */
 export type SoapKeyReference = (typeof FORMS)[number];
 
@@ -40,6 +50,11 @@ export const newId = (kind: string): string => `${kind}-${toHex(crypto.getRandom
 function writeReference(content: string, attributes?: Record<string, string>): Written {
   const id = newId('STR');
   return { id, xml: element('wsse:SecurityTokenReference', { ...DECLARATIONS, ...attributes, 'wsu:Id': id }, content) };
+}
+
+function writeKeyIdentifier(type: string, value: Uint8Array): KeyMarkup {
+  const attributes = { EncodingType: BASE64_BINARY, ValueType: type };
+  return { reference: writeReference(element('wsse:KeyIdentifier', attributes, toBase64(value))) };
 }
 
 function writeToken(type: string, der: Uint8Array): KeyMarkup {
@@ -66,7 +81,7 @@ export async function writeKeyMarkup(
 ): Promise<KeyMarkup> {
   const name = option('keyReference');
   if (!FORMS.includes(form)) throw invalidArgument(words`${name} must be one of ${FORMS.join(', ')}.`);
-  if (form === 'none') return {};
+  if (form === 'none' || form === 'key-value') return {};
   const [own] = certificates;
   if (!own) throw invalidArgument(words`${name} "${form}" needs a signer with a certificate.`);
   if (form === 'certificate') return writeToken(ValueType.Certificate, own.der);
@@ -76,9 +91,8 @@ export async function writeKeyMarkup(
     const pair = ds.element('X509IssuerSerial', {}, await writeIssuerSerial(ds, own));
     return { reference: writeReference(ds.element('X509Data', ds.declaration, pair)) };
   }
+  if (form === 'x509-key-identifier') return writeKeyIdentifier(ValueType.Certificate, own.der);
   const value = await keyIdentifierOf(own, form);
   if (!value) throw invalidArgument(words`The certificate has no subject key identifier. Choose another ${name}.`);
-  const type = form === 'thumbprint' ? ValueType.Thumbprint : ValueType.SubjectKeyIdentifier;
-  const attributes = { EncodingType: BASE64_BINARY, ValueType: type };
-  return { reference: writeReference(element('wsse:KeyIdentifier', attributes, toBase64(value))) };
+  return writeKeyIdentifier(form === 'thumbprint' ? ValueType.Thumbprint : ValueType.SubjectKeyIdentifier, value);
 }
