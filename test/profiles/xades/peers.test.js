@@ -1,9 +1,8 @@
 // What we sign, judged by ETSI's schemas and by other implementations; and what xadesjs signs, judged by us.
 import * as xmldom from '@xmldom/xmldom';
 import { createPrivateKey, webcrypto, X509Certificate } from 'node:crypto';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import * as xadesjs from 'xadesjs';
-import * as xmldsigjs from 'xmldsigjs';
 import xpath from 'xpath';
 import { signXades, verifyXades } from '../../../lib/profiles/xades';
 import { NEEDS } from '../../interop/needs';
@@ -92,7 +91,9 @@ for (const name of ['xmlsec1', 'java']) {
 
 describe('xadesjs', () => {
   beforeAll(() => {
-    for (const library of [xadesjs, xmldsigjs]) library.setNodeDependencies({ ...xmldom, xpath });
+    // xmldsigjs, on which it builds, may have a copy of xml-core of its own.
+    const xmlCore = require(require.resolve('xml-core', { paths: [dirname(require.resolve('xmldsigjs'))] }));
+    for (const library of [xadesjs, xmlCore]) library.setNodeDependencies({ ...xmldom, xpath });
     xadesjs.Application.setEngine('NodeJS', webcrypto);
   });
 
