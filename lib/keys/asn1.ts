@@ -2,6 +2,7 @@
 
 import * as asn1js from 'asn1js';
 import { type Bytes, concatBytes, latin1Text, stripLeadingZeros, toBigInt } from '../runtime/bytes';
+import { isUtf8, utf8Bytes, utf8Text } from '../runtime/platform';
 import { CONSTRUCTED, MAX_DEPTH, Tag } from './formats/shape';
 
 /** An element that can be written. */
@@ -123,7 +124,7 @@ export class Asn1 {
   text(): string | undefined {
     const { content } = this;
     const tag: Tag = this.tag;
-    if (tag === Tag.Utf8String) return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(content);
+    if (tag === Tag.Utf8String) return strictUtf8Text(content);
     if (tag === Tag.BmpString) return wideText(content, 2);
     if (tag === Tag.UniversalString) return wideText(content, 4);
     return BYTE_STRINGS.includes(tag) ? latin1Text(content) : undefined;
@@ -152,7 +153,7 @@ export function explicit(tagNumber: number, block: Block): Block {
 
 /** A string or time of the type `tagNumber`, in UTF-8. */
 export function text(tagNumber: Tag, value: string): Block {
-  return new asn1js.Primitive({ idBlock: { tagClass: 1, tagNumber }, valueHex: new TextEncoder().encode(value) });
+  return new asn1js.Primitive({ idBlock: { tagClass: 1, tagNumber }, valueHex: utf8Bytes(value) });
 }
 
 /** From a small number or a big-endian magnitude. */
@@ -161,4 +162,9 @@ export function integer(value: number | Uint8Array): Block {
   const magnitude = stripLeadingZeros(value);
   const sign = new Uint8Array(magnitude[0] < 0x80 ? 0 : 1);
   return new asn1js.Integer({ valueHex: concatBytes([sign, magnitude]) });
+}
+
+function strictUtf8Text(content: Uint8Array): string {
+  if (!isUtf8(content)) throw new TypeError('A UTF8String is not UTF-8.');
+  return utf8Text(content);
 }

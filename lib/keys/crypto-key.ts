@@ -3,6 +3,7 @@
 import { CURVES } from '../algorithms/curves';
 import { type KeyType, type KeyUse, rawKeyType } from '../algorithms/key-types';
 import { excerpt } from '../errors';
+import { platformCrypto } from '../runtime/platform';
 import { curveFacts, type Key, type KeyFacts, rawKeyFacts, unsuitableKey } from './key';
 import { readPrivateKey, readPublicKey, readSecretKey } from './native';
 
@@ -41,7 +42,7 @@ async function exported(cryptoKey: CryptoKey, use: KeyUse): Promise<Key | undefi
   const format = ({ private: 'pkcs8', public: 'spki', secret: 'raw' } as const)[cryptoKey.type];
   let bytes;
   try {
-    bytes = new Uint8Array(await crypto.subtle.exportKey(format, cryptoKey));
+    bytes = new Uint8Array(await platformCrypto().subtle.exportKey(format, cryptoKey));
   } catch {
     // It is not extractable, or belongs to another Crypto object.
     return undefined;

@@ -1,4 +1,5 @@
 import type { Bytes } from './bytes';
+import { utf8Bytes } from './platform';
 
 export { toBase64 } from './platform';
 
@@ -20,7 +21,7 @@ const scratch = new Uint8Array(1024);
 
 /** Decodes base64, ignoring XML white space. Anything else out of place gives undefined; the platforms would skip it. */
 export function fromBase64(text: string | Uint8Array): Bytes | undefined {
-  const chars = typeof text === 'string' ? new TextEncoder().encode(text) : text;
+  const chars = typeof text === 'string' ? utf8Bytes(text) : text;
   let end = chars.length;
   let padding = 0;
   for (; end > 0 && SEXTETS[chars[end - 1]] >= Sextet.Space; end--) {

@@ -1,7 +1,7 @@
 // The primitives that Node does faster than the web platform, or that only Node has.
 
 import { Buffer, isUtf8 as nativeIsUtf8 } from 'node:buffer';
-import { createHash, hash } from 'node:crypto';
+import { createHash, hash, webcrypto } from 'node:crypto';
 import * as timers from 'node:timers';
 import type Iconv from 'iconv-lite';
 import type { Awaitable, Charset, HashName } from './types';
@@ -45,6 +45,12 @@ function asBuffer(bytes: Uint8Array): Buffer {
 export function digest(name: HashName, data: Uint8Array): Awaitable<Uint8Array> {
   return hash(name, data, 'buffer');
 }
+
+/** Not the global one, which jsdom replaces with one that has no `subtle`. */
+export const platformCrypto = (): Crypto => webcrypto as Crypto;
+
+export const isPlatformKey = (key: CryptoKey): boolean =>
+  typeof CryptoKey === 'function' ? key instanceof CryptoKey : process.getBuiltinModule('util').types.isCryptoKey(key);
 
 // Taken now, so that a test's fake timers do not stop the work.
 const { setImmediate } = timers;

@@ -66,6 +66,11 @@ function unshared(bytes: Uint8Array): Bytes {
   return isFixed ? (bytes as Bytes) : new Uint8Array(bytes);
 }
 
+/** In a page that is not a secure context, it has no `subtle`. */
+export const platformCrypto = (): Crypto => globalThis.crypto;
+
+export const isPlatformKey = (key: CryptoKey): boolean => typeof CryptoKey === 'function' && key instanceof CryptoKey;
+
 const WEBCRYPTO_HASHES: Partial<Record<HashName, string>> = {
   sha1: 'SHA-1',
   sha256: 'SHA-256',

@@ -1,9 +1,11 @@
 // Runs inside each runtime, against the installed package. It only reports what happened: runtimes.test.js judges.
 import { canonicalize, createRemoteSigner, createSigner, explain, sign, verify, XmlSealError } from 'xmlseal';
+import { decrypt, encrypt } from 'xmlseal/encryption';
 import { addProvider, getProviders, removeProvider, Signature } from 'xmlseal/engine';
 import { signSaml, signSamlRedirect, verifySamlRedirect, verifySamlResponse } from 'xmlseal/saml';
 import { signSoap, verifySoap } from 'xmlseal/soap';
 import { SignedObject } from 'xmlseal/signed-object';
+import { signXades, verifyXades } from 'xmlseal/xades';
 import input from './input.mjs';
 
 const { document, keys, certificate } = input;
@@ -139,6 +141,28 @@ const CHECKS = {
     const signed = await signSoap(envelope, { signer: await rsaSigner() });
     const { body } = await verifySoap(signed, trusted);
     return [body.text().includes('>tea<'), await outcome(() => verifySoap(signed.replace('>tea<', '>gin<'), trusted))];
+  },
+
+  async xades() {
+    const signed = await signXades(document, { signer: await rsaSigner() });
+    const { signatures } = await verifyXades(signed, trusted);
+    return [signatures[0].level, await outcome(() => verifyXades(signed.replace('>x<', '>y<'), trusted))];
+  },
+
+  encrypted: () =>
+    each(input.encrypted, (_, kind) =>
+      encrypt(document, { recipients: [keys[kind].publicKey], target: '/order/item' }),
+    ),
+
+  decrypted: () =>
+    each(input.encrypted, async ({ xml, damaged }, kind) => {
+      const options = { keys: [keys[kind].privateKey] };
+      return [(await decrypt(xml, options)).text(), await outcome(() => decrypt(damaged, options))];
+    }),
+
+  async postQuantum() {
+    const { publicKey, signed } = input.postQuantum;
+    return (await verify(signed, { keys: [bytesOf(publicKey)] })).content.text();
   },
 
   async signedObject() {

@@ -2,6 +2,8 @@
 import iconv from 'iconv-lite';
 import { createPrivateKey } from 'node:crypto';
 import { createSigner, sign } from '../../lib';
+import { generatePostQuantumKey } from '../../lib/keys/post-quantum';
+import { encrypt } from '../../lib/xmlenc';
 import { expecting, logoutRequest, response, SLO } from '../profiles/saml/support';
 import { certificateFor } from '../support/certificates';
 import { corpusCases, corpusFile } from '../support/corpus';
@@ -86,6 +88,22 @@ async function signingInput() {
   return cases;
 }
 
+export const RECIPIENTS = ['rsa', 'P-256'];
+
+async function encryptedInput() {
+  const cases = {};
+  for (const kind of RECIPIENTS) {
+    const xml = await encrypt(DOCUMENT, { recipients: [keyPair(kind).publicKey], target: '/order/item' });
+    cases[kind] = { xml, damaged: xml.replace(/(.*CipherValue>)(?=\w|[+/])/s, '$1AAAA') };
+  }
+  return cases;
+}
+
+async function postQuantumInput() {
+  const signer = await createSigner(await generatePostQuantumKey('ml-dsa-44'));
+  return { publicKey: Buffer.from(signer.publicKey.spki).toString('latin1'), signed: await sign(DOCUMENT, { signer }) };
+}
+
 export async function makeInput() {
   const { privateKey } = keyPair();
   const certificate = await certificateFor(privateKey);
@@ -99,6 +117,8 @@ export async function makeInput() {
       keyPair,
     ),
     signing: await signingInput(),
+    encrypted: await encryptedInput(),
+    postQuantum: await postQuantumInput(),
     webAlgorithms: WEB_ALGORITHMS,
     passphrase,
     encryptedKeys: { aes: encrypted('pkcs8', 'aes-256-cbc'), des: encrypted('pkcs1', 'des-ede3-cbc') },

@@ -4,13 +4,14 @@ import { sign as nodeSign } from 'node:crypto';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { verify } from '../../lib';
+import { decrypt } from '../../lib/xmlenc';
 import { installInto, pack, registry } from '../package/project';
 import { corpusFile } from '../support/corpus';
 import { keyPair } from '../support/keys';
 import { corpus, describeWith } from '../support/needs';
 import { scratchFolder } from '../support/run';
 import { HOSTS } from './hosts';
-import { CHARSETS, CORPUS_CASES, DOCUMENT, makeInput, SIGNING, TEXTS, WEB_ALGORITHMS } from './input';
+import { CHARSETS, CORPUS_CASES, DOCUMENT, makeInput, RECIPIENTS, SIGNING, TEXTS, WEB_ALGORITHMS } from './input';
 
 const UNSUPPORTED = 'ERR_ALGORITHM_UNSUPPORTED';
 const bytesOf = (text) => Buffer.from(text, 'latin1');
@@ -84,6 +85,16 @@ describeWith([registry], 'the packed package', () => {
       });
 
       test('signs and verifies SOAP', () => expect(report.soap).toEqual([true, 'ERR_DIGEST_MISMATCH']));
+
+      test('signs and verifies XAdES', () => expect(report.xades).toEqual(['B', 'ERR_DIGEST_MISMATCH']));
+
+      test.each(RECIPIENTS)('encrypts and decrypts with %s', async (kind) => {
+        expect(report.decrypted[kind]).toEqual([DOCUMENT, 'ERR_DECRYPTION_FAILED']);
+        expect(report.encrypted[kind]).toMatch(/^<order><xenc:EncryptedData/);
+        expect((await decrypt(report.encrypted[kind], { keys: [keyPair(kind).privateKey] })).text()).toBe(DOCUMENT);
+      });
+
+      test('verifies ML-DSA', () => expect(report.postQuantum).toBe(DOCUMENT));
 
       test('signs and verifies a SignedObject', () => {
         expect(report.signedObject).toEqual([{ role: 'réader' }, 'ERR_DIGEST_MISMATCH']);

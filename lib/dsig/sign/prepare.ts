@@ -3,12 +3,13 @@
 import { completeSigner } from '../../engine/custom-signer';
 import { invalidArgument } from '../../errors';
 import { asBytes } from '../../runtime/bytes';
+import { utf8Bytes } from '../../runtime/platform';
 import { Draft } from '../../xml/edit/splice';
 import type { XmlInput } from '../../xml/parser/parse';
 import { type Context, createContext, type DocumentOptions, parsingOptions } from '../context';
 import { checkOptions } from './check-options';
-import { type Supersedes, withoutBreaking } from './existing';
-import { fill, type Prepared } from './fill';
+import { Supersedes, withoutBreaking } from './existing';
+import { fill, Prepared } from './fill';
 import { layOut } from './layout';
 import type { SignOptions } from './options';
 
@@ -46,7 +47,7 @@ export function openToSign(
 function standIn(input: XmlInput): XmlInput {
   if (typeof input !== 'string' && !asBytes(input))
     throw invalidArgument('A detached signature is over a string or bytes.');
-  return typeof input === 'string' ? '<_/>' : new TextEncoder().encode('<_/>');
+  return typeof input === 'string' ? '<_/>' : utf8Bytes('<_/>');
 }
 
 /** The options, with `resolve` also knowing the data that came with the call. */

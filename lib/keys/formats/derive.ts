@@ -3,6 +3,7 @@
 import { DIGESTS } from '../../algorithms/digests';
 import { excerpt, type XmlSealError } from '../../errors';
 import { type Bytes, latin1Text } from '../../runtime/bytes';
+import { utf8Bytes } from '../../runtime/platform';
 import type { Asn1 } from '../asn1';
 import { forge, type Hash } from './forge';
 import type { HashFunction } from './hash-function';
@@ -61,7 +62,7 @@ const HASHES: readonly HashRow[] = [
 const MAX_ITERATIONS = 10_000_000;
 
 export const bytesOf = (binary: string): Bytes => Uint8Array.from(binary, (char) => char.charCodeAt(0));
-export const utf8 = (password: Password): Bytes => new TextEncoder().encode(password ?? '');
+export const utf8 = (password: Password): Bytes => utf8Bytes(password ?? '') as Bytes;
 
 export function unsupported(scheme: string): XmlSealError {
   return invalidKey(

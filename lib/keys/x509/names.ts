@@ -2,6 +2,7 @@
 
 import { excerpt, invalidArgument } from '../../errors';
 import { toHex } from '../../runtime/bytes';
+import { utf8Text } from '../../runtime/platform';
 import { quietly } from '../../runtime/quietly';
 import { Asn1, type Block, oid, sequence, set, text } from '../asn1';
 import { Tag } from '../formats/shape';
@@ -122,7 +123,7 @@ const hexBytes = (hex: string): Uint8Array =>
 function unescapeValue(value: string): string {
   return value.replace(/((?:\\[\da-f]{2})+)|\\([^])/gi, (_, hex: string | undefined, char: string) => {
     if (hex === undefined) return char;
-    return new TextDecoder().decode(hexBytes(hex));
+    return utf8Text(hexBytes(hex));
   });
 }
 

@@ -11,6 +11,7 @@ import { KEY_TYPES } from '../../algorithms/key-types';
 import type { Key, KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import { type Bytes, concatBytes } from '../../runtime/bytes';
+import { isPlatformKey } from '../../runtime/platform';
 import type { CipherOptions, EncryptionMethods } from '../provider';
 import { isNotSupported, lacks, type WebCryptoProvider } from './provider';
 
@@ -58,7 +59,7 @@ export class WebCryptoEncryption implements EncryptionMethods {
     if (!cryptoKey || handle !== cryptoKey)
       return !key.pssOnly && (key.role === 'public' ? key.spki : exportKey(key)) !== undefined;
     const { name, hash } = cryptoKey.algorithm as Partial<RsaHashedKeyAlgorithm>;
-    const isOwn = this.provider.given !== undefined || cryptoKey instanceof CryptoKey;
+    const isOwn = this.provider.given !== undefined || isPlatformKey(cryptoKey);
     return isOwn && name === wanted.name && hash?.name === wanted.hash;
   }
 

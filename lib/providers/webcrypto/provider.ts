@@ -4,11 +4,12 @@ import { describeKey, type Key, type KeyBytes } from '../../keys/key';
 import { exportKey } from '../../keys/native';
 import type { Bytes } from '../../runtime/bytes';
 import { IS_DENO } from '../../runtime/host';
+import { isPlatformKey, platformCrypto } from '../../runtime/platform';
 import type { Provider } from '../provider';
 import { algorithmOfCryptoKey, hasWebAlgorithm, webAlgorithm } from './names';
 
 /** Undefined in a page that is not a secure context. */
-const platformSubtle = (): SubtleCrypto | undefined => globalThis.crypto?.subtle;
+const platformSubtle = (): SubtleCrypto | undefined => platformCrypto()?.subtle;
 
 export class WebCryptoProvider implements Provider {
   readonly inProcess = true;
@@ -64,9 +65,8 @@ export class WebCryptoProvider implements Provider {
   /** A CryptoKey that could not be exported, if it is this implementation's and allows the algorithm. */
   private ownKey(algorithm: SignatureAlgorithm, { cryptoKey, handle, role }: Key): CryptoKey | undefined {
     if (handle !== cryptoKey || !cryptoKey?.usages.includes(role === 'public' ? 'verify' : 'sign')) return undefined;
-    const isPlatformKey = typeof CryptoKey === 'function' && cryptoKey instanceof CryptoKey;
     const isAllowed = !('hash' in cryptoKey.algorithm) || algorithmOfCryptoKey(cryptoKey)?.name === algorithm.name;
-    return (this.given || isPlatformKey) && isAllowed ? cryptoKey : undefined;
+    return (this.given || isPlatformKey(cryptoKey)) && isAllowed ? cryptoKey : undefined;
   }
 
   private async cryptoKey(algorithm: SignatureAlgorithm, key: Key): Promise<CryptoKey> {
@@ -104,7 +104,7 @@ export function platformWebCrypto(fallback?: Provider): Provider {
  * ```
  */
 export function createWebCryptoProvider(
-  crypto: { readonly subtle: object } = globalThis.crypto,
+  crypto: { readonly subtle: object } = platformCrypto(),
   options: { /** Its name in the registry. Default `webcrypto`. */ readonly name?: string } = {},
 ): Provider {
   const subtle = crypto?.subtle as SubtleCrypto | undefined;

@@ -3,8 +3,6 @@ import { createPrivateKey, createPublicKey, sign } from 'node:crypto';
 import { derToP1363, p1363ToDer, readingsOf } from '../../../lib/algorithms/p1363';
 import { importHmacKey, importPublicKeys, importSigningKey } from '../../../lib/keys/import';
 import { signSamlRedirect, verifySamlRedirect } from '../../../lib/profiles/saml';
-import { inflate } from '../../../lib/profiles/saml/deflate';
-import { readQuery } from '../../../lib/profiles/saml/query';
 import { parseUri } from '../../../lib/providers/pkcs11/uri';
 import { logoutRequest, SLO, START } from '../../profiles/saml/support';
 import { certificateFor } from '../../support/certificates';
@@ -83,6 +81,5 @@ export const redirect = {
     const url = textOf(bytes);
     const { value } = await outcome(() => verifySamlRedirect(url, options));
     if (value) assert.deepEqual(signedParts(value), await genuineParts());
-    await outcome(() => inflate(readQuery(url).deflated, 100_000));
   },
 };
