@@ -1,7 +1,7 @@
 // Turns whatever a caller gives as a key or certificate into ours.
 
 import type { KeyUse } from '../algorithms/key-types';
-import { invalidArgument, wordingOf, words, XmlSealError } from '../errors';
+import { invalidArgument, type Wording, wordingOf, words, XmlSealError } from '../errors';
 import { asBytes } from '../runtime/bytes';
 import { toBase64, utf8Bytes } from '../runtime/platform';
 import type { Awaitable } from '../runtime/types';
@@ -197,7 +197,7 @@ function asHmacKey(secret: Key): Key {
 }
 
 /** Says in an error which option or file held the key. */
-export function inOption(error: unknown, place: string): unknown {
+export function inOption(error: unknown, place: Wording): unknown {
   if (!(error instanceof XmlSealError)) return error;
   return new XmlSealError(error.code, words`${place}: ${wordingOf(error)}`, { cause: error.cause });
 }

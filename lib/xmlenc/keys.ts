@@ -61,7 +61,7 @@ export async function readEach<Input, T>(
     try {
       found.push(await read(input));
     } catch (error) {
-      throw inOption(error, inputs.length > 1 ? `${name}[${index}]` : name);
+      throw inOption(error, option(name, inputs.length > 1 ? `${name}[${index}]` : name));
     }
   }
   return found;

@@ -1,6 +1,6 @@
 // The algorithms that a sender's options ask for.
 
-import { type Digest, DIGESTS, findDigest } from '../../algorithms/digests';
+import { type Digest, DIGESTS, findDigest, XML_DIGESTS } from '../../algorithms/digests';
 import {
   CIPHERS,
   ENCRYPTION_ALGORITHMS,
@@ -43,8 +43,8 @@ export function aesFor(mode: SymmetricCipher['mode'], key?: Key): SymmetricCiphe
 
 function requireDigest(name: string | undefined): Digest | undefined {
   const digest = name === undefined ? undefined : findDigest(asName(name));
-  if (digest || name === undefined) return digest;
-  throw unsupported('The hash', asName(name), `Choose from ${Object.keys(DIGESTS).join(', ')}.`);
+  if (digest?.uri || name === undefined) return digest;
+  throw unsupported('The hash', asName(name), `Choose from ${XML_DIGESTS.map((one) => one.name).join(', ')}.`);
 }
 
 /** The key transport for an RSA key. A CryptoKey's private half works with only one hash, which is then the default. */

@@ -85,12 +85,12 @@ export async function fromAgreement(
   const fingerprint = async ({ spki }: Key): Promise<Uint8Array> => digest('sha256', spki as Uint8Array);
   const fields = [utf8Bytes(wrap.uri), await fingerprint(own), await fingerprint(key)];
   const { derivation, markup } = writeConcatKdf(DIGESTS[key.curve ? hashForCurve(key.curve) : 'sha256'], fields);
-  const byValue = (one: Key): Promise<string> => nameKey({ key: one }, { keyValue: true });
+  // xmlsec needs RecipientKeyInfo to hold something, and would take a KeyValue there for the key to decrypt with.
+  const name = (await nameKey(recipient, options.keyInfo)) || (await nameKey({ key }, { keyName: 'recipient' }));
   const content =
     markup +
-    xenc.element('OriginatorKeyInfo', {}, await byValue(own)) +
-    // The schema does not let RecipientKeyInfo be empty, and xmlsec needs it.
-    xenc.element('RecipientKeyInfo', {}, (await nameKey(recipient, options.keyInfo)) || (await byValue(key)));
+    xenc.element('OriginatorKeyInfo', {}, await nameKey({ key: own }, { keyValue: true })) +
+    xenc.element('RecipientKeyInfo', {}, name);
   const wrappingKey = readSecretKey(await deriveKey(derivation, secret, wrap.keyLength));
   secret.fill(0);
   return { key: wrappingKey, keyInfo: xenc.element('AgreementMethod', { Algorithm: agreement.uri }, content) };
