@@ -67,7 +67,7 @@ function checkQualifiers(values: Values<Flags>, flag: string): void {
 
 async function policyOf(values: Values<typeof POLICY_FLAGS>, url?: string): Promise<XadesPolicyOption | undefined> {
   const { policy, 'policy-file': file, 'policy-hash': hash, 'policy-digest': digest } = values;
-  checkQualifiers(values as Values<Flags>, 'policy');
+  checkQualifiers(values, 'policy');
   if (policy === undefined) return undefined;
   const rest = { document: file === undefined ? undefined : await readInput(file), hash, digest, url };
   return policy === 'implied' ? { implied: true, ...rest } : { identifier: policy, ...rest };
@@ -92,7 +92,7 @@ function signingCertificateOf(values: Values<typeof SIGN_FLAGS>): XadesSigningCe
 
 async function timestampOf(values: Values<typeof SIGN_FLAGS>): Promise<SignXadesOptions['timestamp']> {
   const { timestamp, 'timestamp-timeout': timeout = String(TIMEOUT_SECONDS) } = values;
-  checkQualifiers(values as Values<Flags>, 'timestamp');
+  checkQualifiers(values, 'timestamp');
   if (timestamp === undefined) return undefined;
   const { timestampClient } = await import('../timestamp-client');
   return timestampClient(timestamp, wholeNumber(timeout, 'timestamp-timeout'));

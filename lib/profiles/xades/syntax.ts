@@ -62,9 +62,10 @@ export function findProperties(context: Context, signature: number): QualifyingP
   const [element, second] = qualifyingElements(tree, signature);
   if (element === undefined) throw notXades(tree, signature, 'is not XAdES: it has no QualifyingProperties');
   if (second !== undefined) throw notXades(tree, signature, 'has more than one QualifyingProperties');
-  const target = tree.attribute(element, 'Target');
-  if (elementNamedBy(context, target) !== signature)
-    throw notXades(tree, signature, `has QualifyingProperties whose Target, "${excerpt(target ?? '')}", is not its Id`);
+  const target = tree.attribute(element, 'Target') ?? '';
+  // Some signers leave out the "#".
+  if (elementNamedBy(context, target.replace(/^#?/, '#')) !== signature)
+    throw notXades(tree, signature, `has QualifyingProperties whose Target, "${excerpt(target)}", is not its Id`);
   const signed = child(tree, element, 'SignedProperties');
   if (signed === undefined) throw notXades(tree, signature, 'has no SignedProperties');
   const unsigned = child(tree, element, 'UnsignedProperties');

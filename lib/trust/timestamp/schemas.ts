@@ -99,5 +99,5 @@ export function decode<T>(bytes: Uint8Array | ArrayBuffer, type: new () => T): T
   });
   if (offset < 0) throw new Error(result.error);
   checkNumbers(result);
-  return AsnParser.fromASN(result, type) as T;
+  return AsnParser.fromASN<T>(result, type);
 }

@@ -163,6 +163,7 @@ describeWith([openssl], 'timestamps', () => {
           ),
       ],
       ['another signer of the same kind', () => resigned(pki.issue('Time', ca, TIME_STAMPING))],
+      ['an accuracy of no whole seconds', () => signed(authority({ settings: 'accuracy=millisecs:500' }))],
       ['RSA-PSS', () => resigned(authority(rsa), ['-keyopt', 'rsa_padding_mode:pss'])],
       ['a key identifier, in BER', () => resigned(tsa, ['-keyid', '-stream'])],
       [

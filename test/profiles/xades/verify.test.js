@@ -42,6 +42,11 @@ describe('SignedProperties', () => {
     expect((await verifyXades(await handmade(), pinned())).signatures[0].signingTime).toEqual(new Date('2030-01-01'));
   });
 
+  test('are accepted with a Target that lacks its "#"', async () => {
+    const xml = await handmade({ objects: [{ xml: qualifying(undefined, 'sig') }] });
+    expect((await verifyXades(xml, pinned())).signatures[0].level).toBe('B');
+  });
+
   const lessTime = { ...P, transforms: [{ xpath: "not(ancestor-or-self::*[local-name()='SigningTime'])" }] };
   test.each([
     ['absent', { objects: [], references: [{ uri: '' }] }, /is not XAdES/],
