@@ -2,7 +2,7 @@
 import { build } from 'esbuild';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const MANIFEST = readJson('package.json');
@@ -44,22 +44,49 @@ async function buildModules(folder, condition, options) {
   writeLicences(`${folder}/THIRD-PARTY-LICENSES.txt`, metafile);
 }
 
+/**
+ * esbuild makes a chunk for each set of entry points that share code, which would cut the first import into fifty files
+ * that compress badly. If every module outside it imports all of it, it stays one chunk. Those imports decide
+ * the chunks, and are then dropped for having no side effects.
+ */
+async function firstImportInOneChunk(options) {
+  const main = 'lib/index.ts';
+  const probe = { entryPoints: [main], write: false, outdir: 'dist', format: 'esm', splitting: true };
+  const { inputs } = (await build({ ...options, ...probe })).metafile;
+  const first = new Set([main]);
+  for (const file of first)
+    for (const { path, kind } of inputs[file]?.imports ?? []) if (kind === 'import-statement') first.add(path);
+  return {
+    name: 'first-import',
+    setup(bundler) {
+      bundler.onResolve({ filter: /^first-import$/ }, () => ({ path: resolve(main) }));
+      bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+        if (first.has(relative('.', path).replaceAll('\\', '/'))) return undefined;
+        return { contents: `import 'first-import';${readFileSync(path, 'utf8')}`, loader: 'ts' };
+      });
+    },
+  };
+}
+
 /** Needs no bundler, and holds all its dependencies. */
-function buildWeb() {
+async function buildWeb() {
   // A lazy chunk made from CommonJS has only a default export, and our code asks xmldom for its exports by name.
   const namedExports = standIn('named-exports', (path, kind) =>
     path === '@xmldom/xmldom' && kind === 'dynamic-import'
       ? `export { ${Object.keys(createRequire(import.meta.url)(path))} } from '${path}';`
       : undefined,
   );
-  return buildModules('dist/web', 'workerd', {
+  const options = {
     ...FOR_NODE,
     platform: 'browser',
     target: 'es2022',
     minify: true,
     resolveExtensions: ['.web.ts', '.ts', '.js', '.json'],
     plugins: [namedExports],
-  });
+    logOverride: { 'ignored-bare-import': 'silent' },
+  };
+  options.plugins.push(await firstImportInOneChunk(options));
+  return buildModules('dist/web', 'workerd', options);
 }
 
 /** These call `require` for Node's own modules, which fails in a bundle that is an ES module. */
@@ -100,7 +127,7 @@ function buildCommand() {
   });
 }
 
-const NOBLE = /require\("(@noble\/[^"]+)"\)|(?<=noble\.js"\)\[")@noble\/[^"]+/g;
+const NOBLE = /require\(["'](@noble\/[^"']+)["']\)|(?<=noble\.js"\)\[")@noble\/[^"]+/g;
 
 /**
  * The @noble libraries are ES modules only, which jest cannot load. So the CommonJS files get them from one bundle. It

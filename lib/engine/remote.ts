@@ -4,7 +4,7 @@ import { requireAlgorithm, type SignatureAlgorithm } from '../algorithms/signatu
 import { invalidArgument } from '../errors';
 import { checkOptionNames, type OptionTable } from '../options';
 import { digestOperation } from '../providers/digest-operation';
-import { createHasher } from '../providers/hash';
+import { beginHash } from '../providers/begin-hash';
 import type { OperationOptions, Provider } from '../providers/provider';
 import { digest } from '../runtime/platform';
 import type { Awaitable } from '../runtime/types';
@@ -89,7 +89,7 @@ export async function createRemoteSigner(options: RemoteSignerOptions): Promise<
     sign: async (_algorithm, _key, data, asked) => call(hash ? await digest(hash, data) : data, asked),
     verify: () => false,
     begin: (_algorithm, _key, asked) =>
-      hash && digestOperation(createHasher(hash), { sign: (bytes) => call(bytes, asked), verify: () => false }),
+      hash && digestOperation(beginHash(hash), { sign: (bytes) => call(bytes, asked), verify: () => false }),
   };
   return signerFor(method, { provider, key, certificates }, format);
 }

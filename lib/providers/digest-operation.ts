@@ -2,10 +2,10 @@ import type { Awaitable } from '../runtime/types';
 import type { Operation } from './provider';
 
 /** A hash in progress. */
-export interface Hasher {
+export interface Hasher<Digest = Uint8Array> {
   update(chunk: Uint8Array): unknown;
-  digest(): Uint8Array;
-  clone(): Hasher;
+  digest(): Digest;
+  clone(): Hasher<Digest>;
 }
 
 /** What a provider does with a finished digest. */
@@ -15,11 +15,11 @@ export interface DigestSteps {
 }
 
 /** An operation that hashes here and needs the key only at the end, so it can be cloned and holds nothing. */
-export function digestOperation(hasher: Hasher, steps: DigestSteps): Operation {
+export function digestOperation(hasher: Hasher<Awaitable<Uint8Array>>, steps: DigestSteps): Operation {
   return {
     update: (chunk) => void hasher.update(chunk),
-    sign: () => steps.sign(hasher.digest()),
-    verify: (signature) => steps.verify(hasher.digest(), signature),
+    sign: async () => steps.sign(await hasher.digest()),
+    verify: async (signature) => steps.verify(await hasher.digest(), signature),
     clone: () => digestOperation(hasher.clone(), steps),
   };
 }

@@ -1,7 +1,6 @@
 // The primitives of platform.ts, from what every web runtime has.
 
 import { type Bytes, latin1Text } from './bytes';
-import { NOBLE_HASHES } from './noble-hashes';
 import type { Awaitable, HashName } from './types';
 
 export { findCharset } from './charsets.web';
@@ -82,7 +81,11 @@ export function digest(name: HashName, data: Uint8Array): Awaitable<Uint8Array> 
   const webName = WEBCRYPTO_HASHES[name];
   // A page that is not a secure context has no subtle.
   const subtle = globalThis.crypto?.subtle as SubtleCrypto | undefined;
-  if (!webName || !subtle) return NOBLE_HASHES[name](data);
+  if (!webName || !subtle) {
+    // The caller may change the data while the code loads.
+    const copy = new Uint8Array(data);
+    return import('./noble-hashes').then(({ NOBLE_HASHES }) => NOBLE_HASHES[name](copy));
+  }
   return subtle.digest(webName, unshared(data)).then((hash) => new Uint8Array(hash));
 }
 

@@ -3,7 +3,7 @@
 import { option, wordingOf, words, XmlSealError } from '../../errors';
 import { isSameKey } from '../../keys/chain';
 import type { Key } from '../../keys/key';
-import { createHasher } from '../../providers/hash';
+import { beginHash } from '../../providers/begin-hash';
 import { toHex } from '../../runtime/bytes';
 import type { CheckedReference, CheckedSignature } from './references';
 
@@ -16,9 +16,9 @@ export interface Vote {
 /** The SHA-256 of the content, since signers may each have used another DigestMethod. */
 async function identityOf({ digest, digested }: CheckedReference): Promise<string> {
   if (digest.name === 'sha256') return toHex(digested.value);
-  const hasher = createHasher('sha256');
+  const hasher = beginHash('sha256');
   await digested.replay(async (bytes) => void hasher.update(bytes));
-  return toHex(hasher.digest());
+  return toHex(await hasher.digest());
 }
 
 /** Keys that show no public half, as the HMAC secret does not, cannot be told apart and count as one. */

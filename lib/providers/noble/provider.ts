@@ -5,7 +5,7 @@ import { exportKey } from '../../keys/native';
 import { digest } from '../../runtime/platform';
 import type { Awaitable } from '../../runtime/types';
 import { digestOperation } from '../digest-operation';
-import { createHasher } from '../hash';
+import { beginHash } from '../begin-hash';
 import type { Provider } from '../provider';
 import type * as Schemes from './schemes';
 
@@ -54,7 +54,7 @@ export const nobleProvider: Provider = Object.freeze<Provider>({
 
   begin(algorithm, key, { random }) {
     if (algorithm.keyType !== 'ec' || !algorithm.digest) return undefined;
-    return digestOperation(createHasher(algorithm.digest.name), {
+    return digestOperation(beginHash(algorithm.digest.name), {
       sign: async (hash) => (await schemes()).sign(algorithm, key, hash, random),
       verify: async (hash, signature) => (await schemes()).verify(algorithm, key, hash, signature),
     });
