@@ -1,9 +1,9 @@
 // The package as a user gets it: outside the checkout, with no optional peer and no compiler.
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeWith, git, ROOT } from '../support/needs';
+import { describeWith, file, git, ROOT } from '../support/needs';
 import { mustRun, run, scratchFolder } from '../support/run';
-import { installInto, MANIFEST, pack, registry } from './project';
+import { installInto, MANIFEST, npm, pack, registry } from './project';
 
 const ORDER = '<order><item>Tea</item></order>';
 const SUBPATHS = Object.keys(MANIFEST.exports)
@@ -25,6 +25,9 @@ function repository(folder) {
 }
 
 const checkout = { ...git, isPresent: () => git.isPresent() && existsSync(join(ROOT, '.git')) };
+
+const PNPM = join(ROOT, 'test/runtimes/node_modules/.bin/pnpm');
+const pnpm = file('pnpm', PNPM, 'npm ci --prefix test/runtimes');
 
 function worksWhenInstalled(project) {
   const xmlseal = (...args) => run(join(project, 'node_modules/.bin/xmlseal'), args, { cwd: project });
@@ -150,6 +153,26 @@ describeWith([registry, checkout], 'installed from a git URL', () => {
   beforeAll(() => installInto(project, repository(scratch.path('repository'))), 900_000);
 
   worksWhenInstalled(project);
+});
+
+describeWith([registry, checkout, pnpm], 'the other ways to install from a git URL', () => {
+  const scratch = scratchFolder();
+  let url;
+  beforeAll(() => (url = repository(scratch.path('repository'))));
+  const version = (command) => mustRun(scratch.path(command), ['--version']).stdout;
+
+  test('npm install --global --install-links', () => {
+    npm(['install', '--global', '--install-links', '--prefer-offline', `--prefix=${scratch.path('global')}`, url]);
+    expect(version('global/bin/xmlseal')).toContain(MANIFEST.version);
+  }, 900_000);
+
+  test('pnpm add --allow-build', () => {
+    mkdirSync(scratch.path('pnpm'));
+    scratch.write('pnpm/package.json', '{ "private": true }');
+    const args = ['add', '--allow-build=xmlseal', `--store-dir=${scratch.path('store')}`, url];
+    mustRun(PNPM, args, { cwd: scratch.path('pnpm') });
+    expect(version('pnpm/node_modules/.bin/xmlseal')).toContain(MANIFEST.version);
+  }, 900_000);
 });
 
 test('every dependency is one that the library loads', () => {

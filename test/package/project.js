@@ -11,7 +11,7 @@ const PATH = process.env.PATH.split(':')
   .filter((folder) => !folder.includes('node_modules/.bin'))
   .join(':');
 
-const npm = (args, cwd, env) => mustRun('npm', args, { cwd, env: { PATH, ...env } });
+export const npm = (args, cwd, env) => mustRun('npm', args, { cwd, env: { PATH, ...env } });
 
 export const registry = {
   name: 'the npm registry',

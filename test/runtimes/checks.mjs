@@ -144,9 +144,9 @@ const CHECKS = {
   },
 
   async xades() {
-    const signed = await signXades(document, { signer: await rsaSigner() });
-    const { signatures } = await verifyXades(signed, trusted);
-    return [signatures[0].level, await outcome(() => verifyXades(signed.replace('>x<', '>y<'), trusted))];
+    const signed = await signXades(document, { signer: await rsaSigner(), timeZone: 'Europe/Madrid' });
+    const results = [await verifyXades(signed, trusted), await verifyXades(input.xades.levelT, input.xades.options)];
+    return results.map(({ signatures }) => signatures[0].level);
   },
 
   encrypted: () =>

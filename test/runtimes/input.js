@@ -5,6 +5,7 @@ import { createSigner, sign } from '../../lib';
 import { generatePostQuantumKey } from '../../lib/keys/post-quantum';
 import { encrypt } from '../../lib/xmlenc';
 import { expecting, logoutRequest, response, SLO } from '../profiles/saml/support';
+import { levelT, pinned } from '../profiles/xades/support';
 import { certificateFor } from '../support/certificates';
 import { corpusCases, corpusFile } from '../support/corpus';
 import { keyPair } from '../support/keys';
@@ -129,6 +130,7 @@ export async function makeInput() {
       expectations: expecting({ certificate }),
       redirect: { type: 'LogoutRequest', destination: SLO },
     },
+    xades: { levelT: levelT(), options: pinned() },
     charsets: table(SINGLE_BYTE, (name) => HIGH_BYTES.map((byte) => declared(name, byte))),
     encodedDocuments: table(Object.keys(TEXTS), (name) => ({
       bytes: iconv.encode(declared(name, TEXTS[name]), name).toString('latin1'),

@@ -86,7 +86,7 @@ describeWith([registry], 'the packed package', () => {
 
       test('signs and verifies SOAP', () => expect(report.soap).toEqual([true, 'ERR_DIGEST_MISMATCH']));
 
-      test('signs and verifies XAdES', () => expect(report.xades).toEqual(['B', 'ERR_DIGEST_MISMATCH']));
+      test('signs XAdES, and checks a timestamp', () => expect(report.xades).toEqual(['B', 'T']));
 
       test.each(RECIPIENTS)('encrypts and decrypts with %s', async (kind) => {
         expect(report.decrypted[kind]).toEqual([DOCUMENT, 'ERR_DECRYPTION_FAILED']);

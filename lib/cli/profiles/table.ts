@@ -1,6 +1,7 @@
 import type { SignProfile, VerifyProfile } from './profile';
 import { SOAP_SIGN, SOAP_VERIFY } from './soap';
+import { XADES_SIGN, XADES_VERIFY } from './xades';
 
-export const SIGN_PROFILES: readonly SignProfile[] = [SOAP_SIGN];
+export const SIGN_PROFILES: readonly SignProfile[] = [SOAP_SIGN, XADES_SIGN];
 
-export const VERIFY_PROFILES: readonly VerifyProfile[] = [SOAP_VERIFY];
+export const VERIFY_PROFILES: readonly VerifyProfile[] = [SOAP_VERIFY, XADES_VERIFY];

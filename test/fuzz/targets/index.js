@@ -2,5 +2,6 @@
 // and `corpus`, a folder of the conformance corpus whose XML files are seeds too.
 export * from './formats';
 export * from './signatures';
+export * from './xades';
 export * from './xml';
 export * from './xpath';
