@@ -4,7 +4,7 @@ import type { Prepared } from '../../dsig/sign/prepare';
 import { createSigner, type Signer } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
 import { deliver } from '../../file/output';
-import { signInput } from '../../file/sign';
+import { signInput, uriOf } from '../../file/sign';
 import { isLegacyKey } from '../../keys/key';
 import { defineCommand, type Flags, under, type Values } from '../command';
 import { checkKeysKept, readInput } from '../files';
@@ -72,7 +72,8 @@ export const command = defineCommand({
             );
             return prepared && warnOfResult(prepared, file, values);
           }
-          const signed = await profile(await input.whole(), { ...options, signal });
+          const uri = uriOf(file === '-' ? undefined : file, options);
+          const signed = await profile(await input.whole(), { ...options, uri, signal });
           const lastCheck = destination === file ? () => input.checkUntouched() : undefined;
           return deliver(destination, (write) => write(signed), { signal, lastCheck });
         },

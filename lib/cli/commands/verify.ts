@@ -1,4 +1,4 @@
-import type { ReferenceDetails, Verified, VerifiedSignature } from '../../dsig/verify/result';
+import type { ReferenceDetails, Verified } from '../../dsig/verify/result';
 import { invalidArgument } from '../../errors';
 import { deliver } from '../../file/output';
 import { verifyInput } from '../../file/verify';
@@ -10,6 +10,7 @@ import { mappedFiles } from '../flags/document';
 import { VERIFY_FLAGS, verifyOptions } from '../flags/verify';
 import { flagsOf, openProfile } from '../profiles/profile';
 import { VERIFY_PROFILES } from '../profiles/table';
+import { describeSigners, signatureDetails } from '../verified';
 
 export const command = defineCommand({
   usage: 'verify FILE… --key FILE… | --hmac-key FILE | --ca FILE [OPTIONS]',
@@ -73,25 +74,10 @@ export const command = defineCommand({
 });
 
 function describe({ content, signatures }: Verified<ReferenceDetails>, isWhole: boolean): Outcome {
-  const signers = signatures.map(({ algorithm, certificate }) =>
-    certificate ? `${algorithm} by ${certificate.subject}` : algorithm,
-  );
   const uris = signatures.flatMap(({ references }) => references.map(({ uri }) => uri || 'a selected part'));
   const coverage = content.coversDocument || isWhole ? '' : `; covers only ${[...new Set(uris)].join(', ')}`;
   return {
-    line: `valid (${signers.join('; ')}${coverage})`,
+    line: `valid (${describeSigners(signatures)}${coverage})`,
     details: { signatures: signatures.map(signatureDetails) },
   };
-}
-
-function signatureDetails({
-  index,
-  algorithm,
-  certificate,
-  references,
-  manifestReferences,
-}: VerifiedSignature<ReferenceDetails>): object {
-  const { subject, issuer, serialNumber, notBefore, notAfter, fingerprint } = certificate ?? {};
-  const shown = certificate && { subject, issuer, serialNumber, notBefore, notAfter, fingerprint };
-  return { index, algorithm, certificate: shown, references, manifestReferences };
 }
