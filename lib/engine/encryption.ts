@@ -88,7 +88,7 @@ async function run<A extends EncryptionAlgorithm, T>(
       refusal ??= error;
     }
   }
-  throw refusal ?? (obstacleTo(algorithm, provided) as XmlSealError);
+  throw refusal ?? obstacleTo(algorithm, provided);
 }
 
 const sizeOf = ({ bits }: Key): number => Math.ceil(bits / 8);

@@ -74,7 +74,7 @@ function orPortable<T extends Key | Certificate>(
     return reading
       .catch(() => undefined)
       .then((result) => {
-        if (result && isPostQuantum(('publicKey' in result ? result.publicKey : (result as Key)).type)) return result;
+        if (result && isPostQuantum(('publicKey' in result ? result.publicKey : result).type)) return result;
         throw error;
       });
   }
