@@ -27,17 +27,39 @@ export function describeSelection({ tree, root, omit, filter }: Selection): stri
   return `${filter ? 'the nodes that its transforms keep of ' : ''}${whole}${less}`;
 }
 
-/** The paths of the outermost nodes of `tree` that are in none of the selections. */
-export function unsignedPaths(tree: Tree, signature: number, selections: readonly Selection[]): string[] {
+/** The nodes that are in any of the selections. */
+export function coveredBy(tree: Tree, selections: readonly Selection[]): NodeFilter {
   const covered = new NodeFilter(tree);
   for (const selection of selections) {
+    // Rows come in order, so each unbroken run of them is added at once.
+    let [start, end] = [0, 0];
     forEachRow(selection, (row) => {
-      if (selection.filter?.has(row) !== false) covered.add(row, tree.next(row));
+      if (selection.filter?.has(row) === false) return;
+      if (row !== end) {
+        covered.add(start, end);
+        start = row;
+      }
+      end = tree.next(row);
     });
+    covered.add(start, end);
   }
-  for (const part of tree.children(signature)) {
-    const isValue = tree.is(part, DSIG, 'SignedInfo') || tree.is(part, DSIG, 'SignatureValue');
-    if (isValue) covered.add(part, tree.after(part));
+  return covered;
+}
+
+/**
+ * The paths of the outermost nodes of `tree` that are in none of the selections.
+ *
+ * @param plumbing - the children of a Signature that are not worth naming
+ */
+export function unsignedPaths(
+  tree: Tree,
+  signatures: readonly number[],
+  selections: readonly Selection[],
+  plumbing: readonly string[] = ['SignedInfo', 'SignatureValue'],
+): string[] {
+  const covered = coveredBy(tree, selections);
+  for (const part of signatures.flatMap((signature) => tree.children(signature))) {
+    if (plumbing.some((name) => tree.is(part, DSIG, name))) covered.add(part, tree.after(part));
   }
   const paths = new Set<string>();
   let owner = tree.root;
@@ -49,9 +71,9 @@ export function unsignedPaths(tree: Tree, signature: number, selections: readonl
     let next = tree.next(row);
     if (kind === Kind.Element) {
       owner = row;
-      const isHollow = covered.hasAny(row, tree.after(row));
+      const isHollow = isCovered || covered.hasAny(row, tree.after(row));
       if (!isHollow) next = tree.after(row);
-      if (!isCovered && row !== signature) paths.add(pathOf(tree, row) + (isHollow ? ' (but for parts within)' : ''));
+      if (!isCovered && !signatures.includes(row)) paths.add(pathOf(tree, row) + (isHollow ? ' (but for parts within)' : ''));
       if (!isCovered) named.add(row);
     } else if (!isCovered && kind === Kind.Attribute && !named.has(owner)) {
       paths.add(`${pathOf(tree, owner)}/@${excerpt(tree.name(row), 80)}`);

@@ -3,11 +3,11 @@
 import type { Spelling } from '../errors';
 import { describeKey } from '../keys/key';
 import { unsignedPaths } from './coverage';
+import type { Mismatch } from './digest-input';
 import { canonicalizationName, type Examination, type ExaminedSignedInfo, type Inquiry } from './examine';
 import { firstDifference } from './original';
 import { noteOf } from './refusals';
 import type { CertificateReport, PartReport, SignatureReport } from './report';
-import type { Mismatch } from './search';
 
 function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateReport | undefined {
   const certificate = keyMatch?.certificate ?? value.embedded.find((key) => key.certificate)?.certificate;
@@ -29,7 +29,7 @@ function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateRepo
 function statusOf({ signedInfo, refusals }: Examination, spell: Spelling | undefined): PartReport {
   if (!signedInfo) return { status: 'unchecked', note: noteOf(refusals[0], spell) };
   const { keyMatch, value } = signedInfo;
-  const isMatch = keyMatch !== undefined && !keyMatch.isDer;
+  const isMatch = keyMatch !== undefined && !keyMatch.slip;
   if (isMatch && keyMatch.isTrusted) return { status: 'match' };
   const wasTried = isMatch ? keyMatch.distrust !== undefined : value.canBeChecked || value.supplied.length > 0;
   const note = isMatch ? 'It matches the key in KeyInfo, which proves nothing.' : 'There is no key to check it with.';
@@ -56,6 +56,7 @@ export function describeSignature(
   return {
     index,
     line: tree.line(element),
+    within: element === tree.root ? undefined : tree.name(tree.parent(element)),
     algorithm:
       signedInfo?.value.signatureInput.algorithm.name ??
       (syntax && tree.attribute(syntax.signatureMethod, 'Algorithm')),
@@ -63,6 +64,6 @@ export function describeSignature(
     certificate: signedInfo && certificateOf(signedInfo),
     signedInfo: { ...statusOf(examination, spell), ...extras(signedInfo) },
     references: references.map(({ report, part }) => ({ ...report, ...extras(part) })),
-    unsigned: unsignedPaths(tree, element, selections),
+    unsigned: unsignedPaths(tree, [element], selections),
   };
 }

@@ -3,7 +3,7 @@
 import { digestByUri } from '../algorithms/digests';
 import { findCanonicalization, shortName } from '../c14n/method';
 import { type Selection, subtree } from '../c14n/selection';
-import type { Context } from '../dsig/context';
+import { type Context, createContext } from '../dsig/context';
 import type { Coverage } from '../dsig/references/coverage';
 import { isSameDocument, parseTarget, referenceOctets } from '../dsig/references/dereference';
 import type { Octets } from '../dsig/references/transforms/data';
@@ -11,7 +11,6 @@ import { BASE64, transformName } from '../dsig/references/transforms/table';
 import { base64Of } from '../dsig/syntax/elements';
 import { readCanonicalization, readSignatureMethod, requireDigest } from '../dsig/syntax/methods';
 import {
-  nameReference,
   nameSignature,
   readReferences,
   readSignature,
@@ -22,21 +21,22 @@ import {
 import { canonicalSignedInfo } from '../dsig/syntax/signed-info';
 import { acceptedDigest } from '../dsig/verify/references';
 import { signatureInput } from '../dsig/verify/signed-info';
-import type { ErrorCode, Spelling, XmlSealError } from '../errors';
+import { type ErrorCode, excerpt, type Spelling, type XmlSealError } from '../errors';
 import { embeddedKeys } from '../keyinfo/read';
 import { toBase64 } from '../runtime/base64';
 import { equalBytes } from '../runtime/bytes';
 import { digest as hash } from '../runtime/platform';
-import type { Policy } from '../trust/algorithm-policy';
+import { Policy } from '../trust/algorithm-policy';
 import type { TrustedKeys } from '../trust/trusted-keys';
 import { Row } from '../xml/tree/table';
 import { describeSelection } from './coverage';
-import { DigestInput } from './digest-input';
+import { DigestInput, type Mismatch } from './digest-input';
 import { collectErrors, noteOf } from './refusals';
-import type { DotnetForms } from './repairs/dotnet';
+import { DotnetForms } from './repairs/dotnet';
+import type { ExplainOptions } from './options';
 import type { ReferenceReport } from './report';
-import type { Mismatch } from './search';
 import { type KeyMatch, SignatureValue } from './signed-info';
+import { digestSlip, type Slip } from './values';
 
 /** A document, and the terms on which it is judged. */
 export interface Inquiry {
@@ -44,10 +44,24 @@ export interface Inquiry {
   readonly policy: Policy;
   /** Undefined if the caller gave no key. */
   readonly keys: TrustedKeys | undefined;
+  /** The same document for trials, with a budget of its own and without the caller's transforms. */
+  readonly trials: Context;
   readonly dotnet: DotnetForms;
   /** Whether what .NET hashes counts as a match. */
   readonly acceptsDotnet: boolean;
   readonly spell: Spelling | undefined;
+}
+
+export function openInquiry(context: Context, options: ExplainOptions, keys: TrustedKeys | undefined): Inquiry {
+  return {
+    context,
+    policy: new Policy(options),
+    keys,
+    trials: createContext(context.tree, { ...context.options, transforms: undefined }, context.parsing),
+    dotnet: new DotnetForms(context),
+    acceptsDotnet: options.compatibility === 'dotnet',
+    spell: options.spell,
+  };
 }
 
 export interface ExaminedSignedInfo extends Mismatch {
@@ -64,6 +78,8 @@ export interface ExaminedReference {
   /** What it signs of this document. */
   readonly selection?: Selection;
   readonly covers?: Coverage;
+  /** Why its DigestValue does not match, although it is of the right bytes. */
+  readonly slip?: Slip;
 }
 
 export interface Examination {
@@ -95,8 +111,8 @@ export function canonicalizationName({ tree }: Context, syntax: SignatureSyntax)
 /** The part with the first of .NET's forms that matches, if it needs one. */
 async function inDotnetForm(part: Mismatch): Promise<Mismatch> {
   if (await part.matches(part.digestInput.bytes)) return part;
-  for (const form of await part.dotnetForms()) {
-    const digestInput = await collectErrors([], () => part.digestInput.with(form.make()));
+  for (const form of [...(await part.dotnetForms(true)), ...(await part.dotnetForms(false))]) {
+    const digestInput = await collectErrors([], async () => part.digestInput.with(await form.make()));
     if (digestInput && (await part.matches(digestInput.bytes))) return { ...part, digestInput };
   }
   return part;
@@ -120,7 +136,7 @@ async function examineSignedInfo(
     digestInput: new DigestInput(bytes, parsing, false, { selection: subtree(tree, syntax.signedInfo, true), method }),
     cost: value.cost,
     matches: async (other) => (await value.matchOf(other)) !== undefined,
-    dotnetForms: () => dotnet.ofSignedInfo(syntax.element),
+    dotnetForms: (preserveWhitespace) => dotnet.ofSignedInfo(syntax.element, preserveWhitespace),
   };
   const part = acceptsDotnet ? await inDotnetForm(conforming) : conforming;
   const keyMatch = await value.keyMatchOver(part.digestInput.bytes);
@@ -158,7 +174,7 @@ function unchecked({ uri, transforms, digestUri }: ReferenceSyntax): ReferenceRe
 }
 
 async function examineReference(
-  { context, policy, dotnet, acceptsDotnet, spell }: Inquiry,
+  { context, trials, policy, dotnet, acceptsDotnet, spell }: Inquiry,
   syntax: ReferenceSyntax,
   refusals: XmlSealError[],
   isAuthentic: boolean,
@@ -174,16 +190,17 @@ async function examineReference(
   if (needsCaller && !(isAuthentic && isAccepted)) return { syntax, report: { ...known, note: WITHHELD } };
   const octets = digestByUri(digestUri) && (await collectErrors(refusals, () => referenceOctets(context, syntax)));
   if (!octets || !expected) return { syntax, report: { ...known, note: noteOf(refusals.at(-1), spell) } };
-  const { name } = requireDigest(digestUri);
+  const digest = requireDigest(digestUri);
   const conforming: Mismatch = {
-    name: nameReference(tree, syntax),
+    name: `Reference ${syntax.number} (${uri === undefined ? 'no URI' : excerpt(uri) || 'the whole document'})`,
+    reference: { context: trials, syntax },
     digestInput: new DigestInput(octets.bytes, parsing, octets.origin === undefined, octets.origin),
     cost: 0,
-    matches: async (other) => equalBytes(await hash(name, other), expected),
-    dotnetForms: () => dotnet.ofReference(syntax.signature, syntax.number),
+    matches: async (other) => equalBytes(await hash(digest.name, other), expected),
+    dotnetForms: (preserveWhitespace) => dotnet.ofReference(syntax.signature, syntax.number, preserveWhitespace),
   };
   const part = acceptsDotnet ? await inDotnetForm(conforming) : conforming;
-  const actual = await hash(name, part.digestInput.bytes);
+  const actual = await hash(digest.name, part.digestInput.bytes);
   const selection = selectionOf(context, syntax, octets);
   const report: ReferenceReport = {
     ...known,
@@ -192,7 +209,8 @@ async function examineReference(
     coversDocument: octets.covers(tree.root),
     actualDigest: toBase64(actual),
   };
-  return { syntax, report, part, selection, covers: octets.covers };
+  const slip = await digestSlip(expected, octets.bytes, digest, actual);
+  return { syntax, report, part, selection, covers: octets.covers, slip };
 }
 
 /** @param mayCallCaller - false if the document is not the one that the caller passed */
@@ -220,7 +238,7 @@ export async function examineSignatures(
     mayCallCaller &&
     examinations.every(
       ({ signedInfo, refusals }) =>
-        signedInfo?.keyMatch?.isTrusted && !signedInfo.keyMatch.isDer && refusals.length === 0,
+        signedInfo?.keyMatch?.isTrusted && !signedInfo.keyMatch.slip && refusals.length === 0,
     );
   let faults = 0;
   for (const { syntax, references, refusals } of examinations) {

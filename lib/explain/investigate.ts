@@ -8,20 +8,19 @@ import { verify } from '../dsig/verify/verify';
 import { render, words, type XmlSealError } from '../errors';
 import { checkOptionNames } from '../options';
 import { asBytes } from '../runtime/bytes';
-import { Policy } from '../trust/algorithm-policy';
 import { TrustedKeys } from '../trust/trusted-keys';
 import type { XmlInput } from '../xml/parser/parse';
+import { ACCIDENTS } from './accidents';
 import { describeSignature } from './describe';
 import { Diagnosis, mismatchesOf } from './diagnose';
-import { type Examination, examineSignatures } from './examine';
-import { ACCIDENTS } from './messages';
+import type { Mismatch } from './digest-input';
+import { type Examination, examineSignatures, openInquiry } from './examine';
 import { EXPLAIN_OPTIONS, type ExplainOptions } from './options';
 import { Original } from './original';
 import { causeOfRefusal, collectErrors, type WordedCause } from './refusals';
-import { DotnetForms } from './repairs/dotnet';
 import { rereadings } from './repairs/encoding';
 import type { Explanation, SignatureReport } from './report';
-import { type Mismatch, Search } from './search';
+import { Search } from './search';
 
 interface Findings {
   readonly causes: readonly WordedCause[];
@@ -68,14 +67,12 @@ async function examine(
   const refusals: XmlSealError[] = [];
   const keys = await collectErrors(refusals, () => TrustedKeys.load(options));
   const elements = (await collectErrors(refusals, () => chooseSignatures(context, options.signature))) ?? [];
-  const acceptsDotnet = options.compatibility === 'dotnet';
-  const dotnet = new DotnetForms(context, acceptsDotnet);
-  const inquiry = { context, policy: new Policy(options), keys, dotnet, acceptsDotnet, spell: options.spell };
+  const inquiry = openInquiry(context, options, keys);
   const examinations = await examineSignatures(inquiry, elements, mayCallCaller);
   const original = options.original === undefined ? undefined : await Original.read(options.original, options);
   const mismatches = examinations.flatMap(mismatchesOf);
   const largest = mismatches.reduce((most, { digestInput }) => Math.max(most, digestInput.bytes.length), 0);
-  const search = new Search(largest, options.signal);
+  const search = new Search(largest, options.thorough === true, options.signal);
   let waiting = mismatches.length;
   const causes: WordedCause[] = [];
   const signatures = [];
@@ -132,8 +129,8 @@ async function examineUnreadable(xml: XmlInput, options: ExplainOptions, verdict
     const isExact =
       wasChecked && !causes.some(({ cause }) => cause === 'wrong-encoding' || cause === 'content-changed');
     const confirmed = isExact || (wasChecked && !causes.some(({ cause }) => cause === 'content-changed'));
-    const [what, advice] = ACCIDENTS['wrong-encoding'];
-    const message = words`${what} The document ${isExact ? 'parses and its digests match' : 'parses'} once ${undoing}. ${advice}`;
+    const { what, advice } = ACCIDENTS['wrong-encoding'];
+    const message = words`${what}. The document ${isExact ? 'parses and its digests match' : 'parses'} once ${undoing}. ${advice}`;
     const found: WordedCause[] = [{ cause: 'wrong-encoding', message, confirmed }, ...causes];
     if (confirmed || likeliest.length === 0) likeliest = found;
     if (confirmed) break;

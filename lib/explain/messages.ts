@@ -1,47 +1,19 @@
-// The causes that a mismatch can have, in words.
+// The causes that lie in a key or in a value, in words.
 
 import { KEY_TYPES } from '../algorithms/key-types';
-import { DOTNET_OPTION } from '../dsig/context';
-import { excerpt, option, type Wording, words } from '../errors';
+import { excerpt, option, words } from '../errors';
 import { describeKey, fingerprintOf, type PublicKey } from '../keys/key';
 import type { WordedCause } from './refusals';
-import type { Accident } from './report';
 import type { KeyMatch, SignatureValue } from './signed-info';
+import type { Slip } from './values';
 
-/** What happened, and what to do about it. */
-export const ACCIDENTS: Readonly<Record<Accident, readonly [string, Wording]>> = {
-  reformatted: [
-    'The XML was reformatted after it was signed.',
-    'White space is signed like any other text: turn off pretty-printing and white-space stripping wherever the ' +
-      'document is saved or passed on, or format it before signing.',
-  ],
-  'line-endings': [
-    'Line endings are not those that were signed.',
-    'Pass signed data on as bytes, with no conversion by git, FTP or a serializer, and sign XML that has no carriage returns.',
-  ],
-  'wrong-encoding': [
-    'The text was read in the wrong character encoding.',
-    'Pass the document on as bytes, and make its declaration name the encoding that they are in.',
-  ],
-  'namespace-context': [
-    'The signed XML was moved into or out of an envelope, which changed what its canonical form takes in.',
-    'Verify it where it was signed, or have it signed by ID with exclusive canonicalization (exc-c14n), which survives a move.',
-  ],
-  'wrong-c14n': [
-    'The signer did not canonicalize as it declared.',
-    'Only the signer can mend that, by declaring the method that it uses.',
-  ],
-  'dotnet-quirk': [
-    "The signer hashed what .NET's SignedXml hashes, which is not what the specification says.",
-    words`To accept that, pass ${DOTNET_OPTION}.`,
-  ],
-};
-
-export function derSignature(signature: number): WordedCause {
-  const message =
-    'The SignatureValue is in DER, where XMLDSig requires r‖s (IEEE P1363). It matches once it is converted. ' +
-    'The signer must convert what its library, token or KMS returns.';
-  return { cause: 'der-signature', message, confirmed: true, signature };
+/** @param subject - the value, as the subject of a sentence */
+export function causeOfSlip({ cause, fact }: Slip, subject: string, signature: number): WordedCause {
+  const advice =
+    cause === 'wrong-algorithm'
+      ? 'The signer must declare the algorithm that it uses.'
+      : 'The signer must convert what its library, token or KMS returns.';
+  return { cause, message: `${subject} ${fact}. It matches once it is read that way. ${advice}`, confirmed: true, signature };
 }
 
 async function describeAll(keys: readonly PublicKey[]): Promise<{ text: string; fingerprints: string[] }> {

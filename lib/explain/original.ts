@@ -19,10 +19,10 @@ import { isDomNode } from '../xml/dom/from-dom';
 import type { XmlInput } from '../xml/parser/parse';
 import { advance, START } from '../xml/position';
 import { Row } from '../xml/tree/table';
+import type { Mismatch } from './digest-input';
 import type { Examination } from './examine';
 import { collectErrors } from './refusals';
 import type { Accident, Difference } from './report';
-import type { Mismatch } from './search';
 
 const CONTEXT_BYTES = 48;
 
@@ -128,12 +128,23 @@ function withoutOwnDeclarations(texts: readonly string[]): string[] {
   return texts.map((text) => text.replace(DECLARATION, (declaration) => (odd.has(declaration) ? '' : declaration)));
 }
 
+const SIGNATURE_TAG = /<\/?(?:[^\s<>:]{1,100}:)?Signature(?= |>)[^<>]*>/;
+
+/** Canonical XML less its Signature elements, which stand between every other pair of their tags. */
+const withoutSignatures = (text: string): string =>
+  text
+    .split(SIGNATURE_TAG)
+    .filter((_, index) => index % 2 === 0)
+    .join('');
+
 /** The accident, if one accounts for all that differs between two canonical forms. */
 export function accidentBetween(expected: Uint8Array, actual: Uint8Array): Accident | undefined {
   const texts = [utf8Text(expected), utf8Text(actual)];
+  const isSignatureCountSame = new Set(texts.map((text) => text.split(SIGNATURE_TAG).length)).size === 1;
   const views: [Accident, () => string[]][] = [
     ['line-endings', () => texts.map((text) => text.replace(/(&#xD;|\r)\n?/g, '\n'))],
     ['reformatted', () => texts.map((text) => text.replace(/(?<=>)(?:[ \t\n]|&#xD;){1,4096}(?=<)/g, ''))],
+    ['later-signature', () => (isSignatureCountSame ? [] : texts.map(withoutSignatures))],
     ['namespace-context', () => withoutOwnDeclarations(texts)],
   ];
   return views.find(([, view]) => new Set(view()).size === 1)?.[0];

@@ -4,14 +4,17 @@ import type { ErrorCode } from '../errors';
 
 /** An accident that explain tries to undo. */
 export type Accident =
-  'reformatted' | 'line-endings' | 'wrong-encoding' | 'namespace-context' | 'wrong-c14n' | 'dotnet-quirk';
+  'reformatted' | 'line-endings' | 'wrong-encoding' | 'namespace-context' | 'later-signature' | 'content-changed' | 'wrong-c14n' | 'wrong-target' | 'wrong-transforms' | 'dotnet-quirk';
 
 /** Why a document fails. docs/explain.md describes each. Later releases may add more. */
 export type CauseName =
   | Accident
   | 'der-signature'
+  | 'signature-encoding'
+  | 'wrong-algorithm'
   | 'wrong-key'
-  | 'content-changed'
+  | 'decryption-failed'
+  | 'profile'
   | 'policy'
   | 'no-key'
   | 'untrusted-certificate'
@@ -27,7 +30,10 @@ export interface Cause {
   readonly cause: CauseName;
   /** What happened and what to do, for people. */
   readonly message: string;
-  /** Whether undoing it made a digest or the signature match. The document is no more valid for that. */
+  /**
+   * Whether undoing it made a digest or the signature match, and no other accident fits as well. The document is no
+   * more valid for that.
+   */
   readonly confirmed: boolean;
   /** The index of the signature that it is about, if it is about one. */
   readonly signature?: number;
@@ -98,6 +104,10 @@ export interface SignatureReport {
   /** Its zero-based place among the document's signatures. */
   readonly index: number;
   readonly line: number;
+  /** The name of the element that holds it, unless it is the root. */
+  readonly within?: string;
+  /** Present if it came to light by decrypting. `index` and `line` are then those in the decrypted document. */
+  readonly encrypted?: true;
   /** Short names, or URIs where xmlseal has no name. */
   readonly algorithm?: string;
   readonly canonicalization?: string;
@@ -111,8 +121,12 @@ export interface SignatureReport {
 
 /** The result of {@link explain}. It holds no verified content: only `verify` returns that. */
 export interface Explanation {
-  /** The verdict of `verify`, given the same arguments. */
+  /** The verdict of `verify`, or of `verifyWith`, on the decoded message. */
   readonly valid: boolean;
+  /** The steps that gave XML, such as `base64`, if the input was not XML as it came. */
+  readonly decoded?: readonly string[];
+  /** With a key to decrypt with: whether that worked. */
+  readonly decrypted?: boolean;
   /** What `verify` throws. */
   readonly error?: { readonly code: ErrorCode; readonly message: string };
   /** Likeliest first. Empty exactly when the document is valid. */

@@ -1,24 +1,26 @@
 // Under which key, if any, a SignatureValue verifies: one that the caller trusts, or one that the document brings.
 
-import { asGivenAndFromDer } from '../algorithms/p1363';
+import { SIGNATURE_ALGORITHMS, type SignatureAlgorithm } from '../algorithms/signatures';
 import { isSignatureOf } from '../engine/check';
 import type { XmlSealError } from '../errors';
 import { isSameKey } from '../keys/chain';
 import type { Key, PublicKey } from '../keys/key';
 import type { SignatureInput, TrustedKeys } from '../trust/trusted-keys';
-import { asRefusal } from './refusals';
+import { asRefusal, collectErrors } from './refusals';
+import { madeWith, type Reading, reversed, signatureReadings, type Slip } from './values';
 
 const MOST_EMBEDDED_KEYS = 8;
+const USUAL_HASHES: readonly (string | undefined)[] = ['sha1', 'sha256', 'sha384', 'sha512'];
 
 /** A key, and a reading of the SignatureValue to try it on. */
-interface Candidate extends PublicKey {
-  readonly value: Uint8Array;
+interface Candidate extends PublicKey, Reading {
+  readonly algorithm: SignatureAlgorithm;
 }
 
 /** How a SignatureValue verifies over some bytes. */
 export interface KeyMatch extends PublicKey {
-  /** It verifies only when read as DER. */
-  readonly isDer: boolean;
+  /** It verifies only once this is undone. */
+  readonly slip?: Slip;
   readonly isTrusted: boolean;
   /** Why the caller does not trust the key. Undefined also if the caller named none. */
   readonly distrust?: XmlSealError;
@@ -40,10 +42,11 @@ export class SignatureValue {
     readonly embedded: readonly PublicKey[],
     private readonly others: readonly PublicKey[],
   ) {
+    const { algorithm, value } = signatureInput;
     this.candidates = [...this.supplied, ...others]
-      .filter(({ key }) => key.type === signatureInput.algorithm.keyType)
+      .filter(({ key }) => key.type === algorithm.keyType)
       .flatMap(({ key, certificate }) =>
-        asGivenAndFromDer(signatureInput.value, key.orderLength).map((value) => ({ key, certificate, value })),
+        signatureReadings(value, key).map((reading) => ({ key, certificate, algorithm, ...reading })),
       );
   }
 
@@ -80,26 +83,39 @@ export class SignatureValue {
     return this.candidates.reduce((sum, { key }) => sum + costOf(key), 0);
   }
 
-  async matchOf(bytes: Uint8Array): Promise<Candidate | undefined> {
-    const { algorithm, hmacBits } = this.signatureInput;
-    for (const candidate of this.candidates) {
-      if (await isSignatureOf(algorithm, candidate.key, bytes, candidate.value, hmacBits)) return candidate;
+  async matchOf(bytes: Uint8Array, candidates = this.candidates): Promise<Candidate | undefined> {
+    for (const candidate of candidates) {
+      const { algorithm, key, value } = candidate;
+      if (await isSignatureOf(algorithm, key, bytes, value, this.signatureInput.hmacBits)) return candidate;
+    }
+    return undefined;
+  }
+
+  /** Nothing in a value suggests these slips, so they are tried once and not with every repair. */
+  private async unlikelyMatchOf(bytes: Uint8Array): Promise<Candidate | undefined> {
+    const { algorithm: declared, value } = this.signatureInput;
+    const others = SIGNATURE_ALGORITHMS.filter(
+      (other) => other.keyType === declared.keyType && other !== declared && USUAL_HASHES.includes(other.digest?.name),
+    );
+    for (const plain of this.candidates.filter(({ slip }) => !slip)) {
+      const guesses = others.map((algorithm): Candidate => ({ ...plain, algorithm, slip: madeWith(algorithm.name, declared.name) }));
+      if (declared.keyType === 'rsa') guesses.push({ ...plain, ...reversed(value) });
+      for (const guess of guesses) if (await collectErrors([], () => this.matchOf(bytes, [guess]))) return guess;
     }
     return undefined;
   }
 
   /** Trust is decided by the same code as in verify. */
   async keyMatchOver(bytes: Uint8Array): Promise<KeyMatch | undefined> {
-    const match = await this.matchOf(bytes);
-    const { value } = match ?? this.signatureInput;
-    const isDer = value !== this.signatureInput.value;
+    const match = (await this.matchOf(bytes)) ?? (await this.unlikelyMatchOf(bytes));
+    const { value, algorithm } = match ?? this.signatureInput;
     try {
-      const signer = await this.trusted?.findSigner({ ...this.signatureInput, bytes, value });
-      if (signer) return { key: signer.key, certificate: signer.certificate, isDer, isTrusted: true };
-      return match && { ...match, isDer, isTrusted: false };
+      const signer = await this.trusted?.findSigner({ ...this.signatureInput, bytes, value, algorithm });
+      if (signer) return { key: signer.key, certificate: signer.certificate, slip: match?.slip, isTrusted: true };
+      return match && { ...match, isTrusted: false };
     } catch (error) {
       const distrust = asRefusal(error);
-      return match && { ...match, isDer, isTrusted: false, distrust };
+      return match && { ...match, isTrusted: false, distrust };
     }
   }
 }

@@ -295,9 +295,10 @@ describeWith([dotnet, xmllint], "explain, on .NET's signatures", () => {
   const peer = usePeer('dotnet');
   commonCauses(peer);
 
-  test('reformatted: it was signed without PreserveWhitespace and saved indented', async () => {
+  test('reformatted: it was signed without PreserveWhitespace and saved indented, which an option accepts', async () => {
     const signed = await peer.sign(INDENTED, { preserveWhitespace: false, save: 'document' });
-    expect(await causesOf(signed)).toEqual(['reformatted']);
+    expect(await causesOf(signed)).toEqual(['reformatted', 'dotnet-quirk?']);
+    expect((await explain(signed, trusted())).causes[1].message).toContain("compatibility: 'dotnet'");
   });
 
   test.each([

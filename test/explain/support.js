@@ -1,5 +1,8 @@
 import { sign } from 'node:crypto';
 import { explain } from '../../lib';
+import { openDocument } from '../../lib/dsig/context';
+import { readSignature } from '../../lib/dsig/syntax/signature';
+import { canonicalSignedInfo } from '../../lib/dsig/syntax/signed-info';
 import { DSIG } from '../interop/peers/uris.cjs';
 import { testKey } from '../interop/test-keys.cjs';
 import { mustRun } from '../support/run';
@@ -43,4 +46,12 @@ export function signedAgain(xml, { key = 'rsa', dsaEncoding } = {}) {
   const { bytes } = mustRun('xmllint', ['--exc-c14n', '-'], { input });
   const value = sign('sha256', bytes, { key: testKey(key).privateKey, dsaEncoding });
   return xml.replace(/(?<=<ds:SignatureValue>)[^<]*/, value.toString('base64'));
+}
+
+/** Gives one Signature the value that `signBytes` makes of its SignedInfo as that now stands. */
+export async function withNewValue(xml, signBytes = (bytes) => sign('sha256', bytes, testKey('rsa').privateKey)) {
+  const context = openDocument(xml, {});
+  const { tree, parsing } = context;
+  const bytes = canonicalSignedInfo(context, readSignature(tree, tree.signatureElements[0], parsing.limits));
+  return xml.replace(/(?<=<(ds:)?SignatureValue>)[^<]*/, Buffer.from(await signBytes(bytes)).toString('base64'));
 }

@@ -8,10 +8,10 @@ import { excerpt } from '../../errors';
 import { element as markup } from '../../xml/escape';
 import { parse } from '../../xml/parser/parse';
 import { WSU } from '../../xml/tree/ids';
-import { Bound, XML_NAMESPACE } from '../../xml/tree/namespaces';
+import { type Binding, Bound, XML_NAMESPACE } from '../../xml/tree/namespaces';
 import { Kind, Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
-import { type DigestInput, likeliestFirst, type Repair, sourceOf, type Trial } from '../digest-input';
+import { ancestorsOf, type DigestInput, likeliestFirst, type Repair, sourceOf, tagOf, type Trial } from '../digest-input';
 
 /** Namespace declarations and xml:* attributes, by attribute name. */
 type Scope = Readonly<Record<string, string>>;
@@ -63,18 +63,13 @@ function inheritable(tree: Tree, element: number): number[] {
   return rows;
 }
 
-/** Innermost first. */
-function ancestorsOf(tree: Tree, element: number): number[] {
-  const ancestors = [];
-  for (let up = tree.parent(element); up > Row.Document; up = tree.parent(up)) ancestors.push(up);
-  return ancestors;
-}
-
 /** @param holders - innermost first */
 function scopeOf(tree: Tree, holders: readonly number[]): Scope {
   const rows = holders.toReversed().flatMap((holder) => inheritable(tree, holder));
   return Object.fromEntries(rows.map((row) => [tree.name(row), tree.value(row)]));
 }
+
+const declarationName = (prefix: string): string => (prefix === '' ? 'xmlns' : `xmlns:${prefix}`);
 
 const listed = (names: readonly string[]): string => excerpt(names.join(', '), 200);
 
@@ -107,38 +102,65 @@ class Movable {
 }
 
 function movable(digestInput: DigestInput): Movable | undefined {
-  const { origin } = digestInput;
-  if (!origin || origin.selection.filter) return undefined;
+  const origin = digestInput.plainOrigin;
+  if (!origin) return undefined;
   const { tree, root } = origin.selection;
   return new Movable(digestInput, origin, root === Row.Document ? tree.root : root);
 }
 
+/** The part of a scope that the names within an element need. */
+function neededBy(tree: Tree, element: number, scope: Scope): Scope {
+  const bindings = new Set<Binding>();
+  for (let row = element, end = tree.after(element); row < end; row = tree.next(row)) {
+    const kind = tree.kind(row);
+    if (kind === Kind.Element || (kind === Kind.Attribute && tree.binding(row).uri !== ''))
+      bindings.add(tree.binding(row));
+  }
+  const names = new Set([...bindings].map(({ prefix }) => declarationName(prefix.name)));
+  return Object.fromEntries(Object.entries(scope).filter(([name]) => names.has(name)));
+}
+
 /**
- * The signed XML was put inside other elements.
+ * The signed XML was put inside other elements after signing, or the signer hashed a part before it was in its place.
  *
- * @param unit - the outermost element that is known to have been there at signing, if the digest input is inside one
+ * @param unit - the innermost element that holds the Signature and all that it signs, so that it can only move whole
  */
-export const outOfEnvelope = (unit?: number): Repair =>
+export const outOfContext = (unit: number): Repair =>
   function* (digestInput) {
     const { origin } = digestInput;
     const subject = movable(digestInput);
     if (!origin || !subject) return;
     const { tree, element } = subject;
-    const outOf = (envelope: number): string => `it is taken out of <${excerpt(tree.name(envelope))}>`;
+    const moved = (from: Movable, scope: Scope, envelope: number): Trial => ({
+      ...from.within(scope, `the signed XML is taken out of ${tagOf(tree, envelope)}`),
+      evidence: 1,
+    });
     if (origin.selection.root === Row.Document) {
       // URI="" has come to mean the envelope too.
-      const holders = origin.selection.omit.slice(0, 1).flatMap((signature) => ancestorsOf(tree, signature));
-      for (const holder of holders.slice(0, -1).slice(0, MOST_ENVELOPES)) {
-        yield new Movable(digestInput, origin, holder).within({}, outOf(tree.root));
+      const holders = origin.selection.omit.flatMap((signature) => ancestorsOf(tree, signature));
+      for (const holder of [...new Set(holders)].filter((holder) => holder !== tree.root).slice(0, MOST_ENVELOPES)) {
+        yield moved(new Movable(digestInput, origin, holder), {}, tree.root);
       }
     }
+    if (!isSensitive(digestInput)) return;
     const ancestors = ancestorsOf(tree, element);
-    const kept = ancestors.filter((ancestor) => unit !== undefined && ancestor >= unit).length;
-    const envelopes = ancestors.slice(kept).filter((ancestor) => inheritable(tree, ancestor).length > 0);
-    for (const envelope of envelopes.slice(0, MOST_ENVELOPES)) {
-      const inner = ancestors.filter((ancestor) => ancestor > envelope);
-      yield subject.within(scopeOf(tree, inner), outOf(envelope));
+    const declaring = ancestors.filter((ancestor) => inheritable(tree, ancestor).length > 0);
+    const below = (outer: number): Scope =>
+      scopeOf(
+        tree,
+        ancestors.filter((ancestor) => ancestor > outer),
+      );
+    for (const envelope of declaring.filter((ancestor) => ancestor < unit).slice(0, MOST_ENVELOPES)) {
+      yield moved(subject, below(envelope), envelope);
     }
+    if (declaring.length === 0) return;
+    const alone = 'it is canonicalized on its own, without';
+    for (const holder of declaring.filter((ancestor) => ancestor >= unit).slice(0, MOST_ENVELOPES)) {
+      yield subject.within(below(holder), `${alone} what it inherits from ${tagOf(tree, holder)}`);
+    }
+    yield subject.within(neededBy(tree, element, below(Row.Document)), `${alone} the inherited namespaces that it does not use`);
+    const make = (): string => digestInput.text.replace(/^<[^>]*/, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, ''));
+    yield { undoing: `${alone} any namespace declaration`, make };
   };
 
 const isSensitive = ({ origin }: DigestInput): boolean =>
@@ -153,11 +175,14 @@ export const withoutDeclarations: Repair = function* (digestInput) {
   const own = inheritable(tree, element).filter((row) => tree.kind(row) === Kind.Declaration);
   const prefix = tree.binding(element).prefix.name;
   const names = [...new Set([...Object.keys(scope), ...own.map((row) => tree.name(row))])]
-    .filter((name) => name !== (prefix === '' ? 'xmlns' : `xmlns:${prefix}`))
+    .filter((name) => name !== declarationName(prefix))
     .slice(0, MOST_DROPPED);
+  const needed = neededBy(tree, element, Object.fromEntries(names.map((name) => [name, ''])));
+  const unused = names.filter((name) => !(name in needed));
   const choices = names.map((name) => [[], [name]]);
   for (const choice of likeliestFirst(choices, MOST_SUBSETS)) {
-    const dropped = choice.flat();
+    // The first choice is to drop nothing. Its place goes to the likeliest guess.
+    const dropped = choice.flat().length === 0 ? unused : choice.flat();
     if (dropped.length === 0) continue;
     const rest = Object.fromEntries(Object.entries(scope).filter(([name]) => !dropped.includes(name)));
     const droppedOwn = own.filter((row) => dropped.includes(tree.name(row)));
@@ -166,13 +191,13 @@ export const withoutDeclarations: Repair = function* (digestInput) {
 };
 
 /** The signed XML was taken out of an envelope, of which nothing is left to go by, and maybe put into another. */
-export const intoEnvelope = (unit?: number): Repair =>
+export const intoEnvelope = (unit: number): Repair =>
   function* (digestInput) {
     const subject = isSensitive(digestInput) && movable(digestInput);
     if (!subject) return;
     const { tree, element } = subject;
     const ancestors = ancestorsOf(tree, element);
-    const inner = ancestors.filter((ancestor) => unit !== undefined && ancestor >= unit);
+    const inner = ancestors.filter((ancestor) => ancestor >= unit);
     const scopes = (inner.length < ancestors.length ? [ancestors, inner] : [inner]).map((all) => scopeOf(tree, all));
     // A serializer that takes an element out moves the declarations that it needs down to where they are used.
     const declared = tree.namespaces.bindings

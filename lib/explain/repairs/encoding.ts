@@ -6,6 +6,8 @@ import type { XmlInput } from '../../xml/parser/parse';
 import { likeliestFirst, type Repair, replacements, type Trial } from '../digest-input';
 
 const NON_ASCII = /[^\0-\x7f]+/g;
+/** The first byte of a UTF-8 sequence as a Latin-1 letter, and another character after it. */
+const SCRAMBLED = /[\xc2-\xf4][^\0-\x7f]/;
 const C1 = /[\x80-\x9f]/g;
 const LOST = '\ufffd';
 /** What a lost byte may have been, roughly by how common it is. */
@@ -72,9 +74,11 @@ export const encodings: Repair = function* ({ text, bytes, isRaw }) {
     ]);
   }
   if (text.search(NON_ASCII) < 0) return;
+  if (SCRAMBLED.test(text)) {
+    yield { undoing: 'its UTF-8 that was read as Latin-1 or windows-1252 is restored', make: () => unscrambled(text) };
+  }
   const bySigner = 'which is how the signer must have read it';
   const trials: [string, Trial['make']][] = [
-    ['its UTF-8 that was read as Latin-1 or windows-1252 is restored', () => unscrambled(text)],
     [`its UTF-8 is read as Latin-1, ${bySigner}`, () => latin1Text(bytes)],
     [`its UTF-8 is read as windows-1252, ${bySigner}`, () => asWindows(latin1Text(bytes))],
     ['it is hashed in Latin-1 or windows-1252 instead of UTF-8', () => singleBytes(asLatin1(text))],

@@ -3,8 +3,8 @@
 import type { Origin } from '../../dsig/references/transforms/data';
 import { limitError } from '../../limits';
 import { trimSpace } from '../../xml/chars';
-import { Kind, Row } from '../../xml/tree/table';
-import type { DigestInput } from '../digest-input';
+import { Kind } from '../../xml/tree/table';
+import { ancestorsOf, type DigestInput } from '../digest-input';
 
 /** Text, maybe none, and the tag, comment or processing instruction that follows it. */
 export interface Gap {
@@ -64,13 +64,13 @@ export class Layout {
   private readonly epilog: string;
 
   constructor(digestInput: DigestInput) {
-    const { origin, text } = digestInput;
-    if (!origin || origin.selection.filter) {
+    const { plainOrigin: origin, text } = digestInput;
+    if (!origin) {
       [this.prolog, this.epilog] = this.read(text, [], true);
       return;
     }
     const { tree, root, comments } = origin.selection;
-    for (let up = root; up !== Row.Document && up !== tree.root; up = tree.parent(up)) this.depth++;
+    this.depth = ancestorsOf(tree, root).length;
     const whole = withHidden(digestInput, origin);
     const keepsComments = comments && origin.method.comments;
     const outside = this.read(whole.text, whole.omitted, keepsComments);

@@ -79,8 +79,8 @@ function* lostReturns(digestInput: DigestInput): Iterable<Trial> {
   }
 }
 
-export const lineEndings: Repair = function* (digestInput) {
-  const { origin } = digestInput;
+/** All line ends were converted alike. */
+export function* convertedLineEnds(digestInput: DigestInput): Generator<Trial, void> {
   if (digestInput.isRaw) {
     for (const trial of replacements(latin1Text(digestInput.bytes), IN_DATA)) {
       yield { ...trial, make: () => Uint8Array.from(trial.make() as string, (char) => char.charCodeAt(0)) };
@@ -91,6 +91,12 @@ export const lineEndings: Repair = function* (digestInput) {
   if (!/(?<!\n)\n(?!\n)/.test(digestInput.text)) {
     yield* replacements(digestInput.text, [[/\n\n/g, '\n', 'doubled line ends (from CR CR LF) are made single']]);
   }
+}
+
+export const lineEndings: Repair = function* (digestInput) {
+  const { origin, isRaw } = digestInput;
+  yield* convertedLineEnds(digestInput);
+  if (isRaw) return;
   if (origin) {
     const undoing = 'the raw carriage returns in it, and line ends and tabs in attributes, are written as references';
     const work = 2 * origin.selection.tree.sourceEnd;

@@ -9,7 +9,7 @@ import { likeliestFirst, type Repair, sourceOf } from '../digest-input';
 const MOST_PREFIXES = 12;
 const MOST_LISTS = 128;
 
-export const otherMethods: Repair = function* ({ origin }) {
+export const otherMethods: Repair = function* ({ origin, plainOrigin }) {
   if (!origin) return;
   const { method: declared } = origin;
   const { tree, root, omit } = origin.selection;
@@ -18,6 +18,7 @@ export const otherMethods: Repair = function* ({ origin }) {
   const selection = { ...origin.selection, comments: true };
   const methods = CANONICALIZATION_METHODS.toSorted((a, b) => Number(a.comments) - Number(b.comments));
   for (const method of methods) {
+    if (method.uri === declared.uri && !method.comments && declared.inclusivePrefixes.length === 0) continue;
     const name = shortName(method);
     const undoing =
       method.uri !== declared.uri
@@ -28,7 +29,7 @@ export const otherMethods: Repair = function* ({ origin }) {
     yield { undoing, make: () => ({ selection, method }) };
   }
   const make = (): string => sourceOf(tree, root === Row.Document ? tree.root : root, omit);
-  yield { undoing: `it is hashed as it is written, ${instead}`, make };
+  if (plainOrigin) yield { undoing: `it is hashed as it is written, ${instead}`, make };
   const prefixes = tree.namespaces.prefixes.filter(({ id }) => id !== Bound.Xml).slice(0, MOST_PREFIXES);
   const choices = prefixes.map(({ name }) => [[], [name || '#default']]);
   for (const choice of likeliestFirst(choices, MOST_LISTS)) {

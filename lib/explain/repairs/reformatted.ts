@@ -26,6 +26,8 @@ const MOST_SINGLE_GAPS = 200;
 const MOST_STYLES = 3000;
 const MOST_KINDS = 16;
 
+export const UNINDENTED = 'the indentation between its elements is removed';
+
 const describeUnit = (unit: string): string =>
   unit === '\t' ? 'tabs' : unit === ' ' ? 'one space' : `${unit.length} spaces`;
 
@@ -99,7 +101,7 @@ export const stripIndentation: Repair = function* (digestInput) {
   for (const [strip, nested, seam] of likeliestFirst([strippings(layout), nestedStyles(layout), seamsOf(layout)])) {
     const textOf = (gap: Gap): string => (nested && gap.holder.isInSignature && isFree(gap) ? nested : strip)(gap);
     yield {
-      undoing: 'the indentation between its elements is removed',
+      undoing: UNINDENTED,
       make: () => writeWithSeam(layout, seam, textOf),
     };
   }
@@ -110,7 +112,7 @@ const marginsOf = ({ depth }: Layout): number[] => [
   ...new Set(depth === 0 ? [0, 1, 2] : [depth, 0, 1, 2, 3, 4, 5, 6, 7, 8]),
 ];
 
-const indentedWith = (unit: string): string =>
+export const indentedWith = (unit: string): string =>
   unit === '' ? 'its elements start on lines of their own' : `it is indented with ${describeUnit(unit)}`;
 
 /** The levels of elements, first and last, whose children are on lines: all, the outer ones, or all but a wrapper. */
