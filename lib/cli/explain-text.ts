@@ -1,114 +1,102 @@
-// An explanation for a person at a terminal. Whatever came from the document passes through `printable`.
+// An explanation for a person at a terminal.
 
 import { printable } from '../errors';
+import { describeSteps } from '../explain/pasted';
 import type { Cause, Difference, Explanation, PartReport, SignatureReport } from '../explain/report';
+import { certainty, certificateFields, type Field, field, signatureTitle } from '../explain/sections';
 import { utf8Text } from '../runtime/platform';
-import { wrap } from './terminal';
+import { nameOfFile, Sheet } from './sheet';
 
-const WIDTH = 100;
-const LABEL_WIDTH = 13;
-const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 const STATUSES = {
   match: ['matches', 'green'],
   mismatch: ['does not match', 'red'],
   unchecked: ['not checked', 'yellow'],
 } as const;
 
-type Colour = keyof typeof COLOURS;
+/** KeyInfo is seldom signed, and nothing in it is trusted. */
+const KEY_INFO = /\/([^/:]+:)?Signature(\[\d+\])?\/([^/:]+:)?KeyInfo$/;
 
 const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
 /** Where white space may be the whole difference, it has to show. */
 const visible = (text: string): string =>
   printable(text.replace(/[\n\r\t\\]/g, (char) => ESCAPES[char])).replaceAll('\xa0', '\\u{a0}');
 
-class Page {
-  readonly lines: string[] = [];
-
-  constructor(private readonly hasColour: boolean) {}
-
-  paint(colour: Colour, text: string): string {
-    return this.hasColour ? `\x1b[${COLOURS[colour]}m${printable(text)}\x1b[0m` : printable(text);
-  }
-
-  /** @param values - safe to print; each gets a line, and the first has the label */
-  private field(indent: number, label: string, values: readonly string[]): void {
-    values.forEach((value, index) => {
-      this.lines.push(' '.repeat(indent) + (index === 0 ? label : '').padEnd(LABEL_WIDTH + 2 - indent) + value);
-    });
-  }
-
-  private fields(indent: number, rows: Readonly<Record<string, string | undefined | readonly string[]>>): void {
-    for (const [label, value] of Object.entries(rows)) this.field(indent, label, [value ?? []].flat().map(printable));
-  }
-
-  cause({ cause, message, confirmed, signature, code }: Cause, number: number, namesSignature: boolean): void {
-    const notes = [
-      confirmed ? 'confirmed' : code === undefined && 'not confirmed',
-      namesSignature && signature !== undefined && `signature ${signature}`,
-      code,
-    ].filter(Boolean);
-    const title = this.paint(confirmed || code ? 'red' : 'yellow', cause);
-    const text = printable(message);
-    this.lines.push('', `${number}. ${title} ${this.paint('dim', `(${notes.join(', ')})`)}`);
-    for (const line of wrap(text, WIDTH - 3)) this.lines.push(`   ${line}`);
-  }
-
-  signature(report: SignatureReport): void {
-    const { index, line, algorithm, canonicalization, certificate, signedInfo, references, unsigned } = report;
-    this.lines.push('', this.paint('bold', `Signature ${index}, line ${line}`));
-    this.fields(2, {
-      Algorithm: algorithm,
-      C14N: canonicalization,
-      Certificate: certificate && [
-        `${certificate.subject} (${certificate.key}, ${certificate.source})`,
-        `issued by ${certificate.issuer}`,
-        `valid from ${certificate.notBefore} to ${certificate.notAfter}`,
-        `SHA-256 ${certificate.fingerprint}`,
-      ],
-    });
-    this.part('SignedInfo', signedInfo, {});
-    references.forEach((reference, position) => {
-      const { uri, covers, transforms, digest, expectedDigest, actualDigest } = reference;
-      this.part(`Reference ${position + 1}`, reference, {
-        URI: uri === undefined ? 'none' : `"${uri}"`,
-        Covers: covers,
-        Transforms: transforms.join(', ') || 'none',
-        Digest: digest,
-        Expected: expectedDigest,
-        Actual: actualDigest,
-      });
-    });
-    this.fields(2, { Unsigned: unsigned.length > 0 ? unsigned : 'nothing' });
-  }
-
-  private part(label: string, report: PartReport, details: Readonly<Record<string, string | undefined>>): void {
-    const { status, note, difference, unverifiedBytes } = report;
-    const [words, colour] = STATUSES[status];
-    this.field(2, label.padEnd(LABEL_WIDTH - 1).concat(' '), [this.paint(colour, words)]);
-    this.fields(4, { Note: note && wrap(note, WIDTH - LABEL_WIDTH - 2), ...details });
-    if (difference) this.difference(difference);
-    if (!unverifiedBytes) return;
-    const lines = utf8Text(unverifiedBytes).split(/(?<=\n)/);
-    this.field(4, 'Hashed', [`${unverifiedBytes.length} bytes, not verified:`, ...lines.map(visible)]);
-  }
-
-  private difference({ offset, line, column, before, expected, actual }: Difference): void {
-    const shared = visible(before);
-    this.fields(4, { Differs: `at byte ${offset} of the canonical form (line ${line}, column ${column})` });
-    this.field(4, 'Original', [shared + this.paint('green', visible(expected))]);
-    this.field(4, 'Here', [shared + this.paint('red', visible(actual)), `${' '.repeat([...shared].length)}^`]);
-  }
+function writeCause(sheet: Sheet, cause: Cause, { causes, signatures }: Explanation): void {
+  const signature = signatures.length > 1 ? signatures.find(({ index }) => index === cause.signature) : undefined;
+  const doubt = certainty(cause, causes);
+  const notes = [doubt, cause.code].filter(Boolean);
+  const title = `${causes.indexOf(cause) + 1}. ${cause.cause}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`;
+  sheet.gap();
+  sheet.paragraph(title, { colour: doubt === 'possible' ? 'yellow' : 'red', highlight: cause.cause });
+  if (signature) sheet.paragraph(`${signatureTitle(signature, false)}:`, { indent: 3, colour: 'dim' });
+  sheet.paragraph(cause.message, { indent: 3 });
 }
 
-export function renderExplanation(
-  file: string,
-  { valid, causes, signatures }: Explanation,
-  hasColour: boolean,
-): string {
-  const page = new Page(hasColour);
-  const name = file === '-' ? 'standard input' : printable(file);
-  page.lines.push(`${name}: ${valid ? page.paint('green', 'valid') : page.paint('red', 'not valid')}`);
-  causes.forEach((cause, index) => page.cause(cause, index + 1, signatures.length > 1));
-  for (const signature of signatures) page.signature(signature);
-  return `${page.lines.join('\n')}\n`;
+function writeDifference(sheet: Sheet, { offset, line, column, before, expected, actual }: Difference): void {
+  const shared = [...visible(before)].slice(-Math.floor(sheet.valueWidth / 2));
+  const rest = (text: string): string => [...visible(text)].slice(0, sheet.valueWidth - shared.length).join('');
+  sheet.fields(4, field('Differs', `at byte ${offset} of the canonical form (line ${line}, column ${column})`));
+  sheet.labelled(4, 'Original', [shared.join('') + sheet.paint(rest(expected), 'green')]);
+  sheet.labelled(4, 'Here', [shared.join('') + sheet.paint(rest(actual), 'red'), `${' '.repeat(shared.length)}^`]);
+}
+
+function writePart(sheet: Sheet, label: string, report: PartReport, details: readonly Field[]): void {
+  const { status, note, difference, unverifiedBytes } = report;
+  const [words, colour] = STATUSES[status];
+  sheet.fields(2, field(label, words), colour);
+  sheet.fields(4, [...field('Note', note), ...details]);
+  if (difference) writeDifference(sheet, difference);
+  if (!unverifiedBytes) return;
+  // These lines are not wrapped, so that every line break in them is the document's.
+  const lines = utf8Text(unverifiedBytes).split(/(?<=\n)/);
+  sheet.labelled(4, 'Hashed', [`${unverifiedBytes.length} bytes, not verified:`, ...lines.map(visible)]);
+}
+
+function writeSignature(sheet: Sheet, report: SignatureReport, isAlone: boolean, now: Date): void {
+  const { index, encrypted, algorithm, canonicalization, certificate, signedInfo, references } = report;
+  sheet.heading(signatureTitle(report, isAlone) + (encrypted ? ' of the decrypted document' : ''));
+  sheet.fields(2, [
+    ...field('To choose it', isAlone || encrypted ? undefined : `--signature ${index}`),
+    ...field('Algorithm', algorithm),
+    ...field('C14N', canonicalization),
+  ]);
+  if (certificate) {
+    const [name, ...details] = certificateFields(certificate, now);
+    const source = certificate.source === 'supplied' ? 'which you supplied' : 'from the document';
+    sheet.fields(2, field(name.label, `${name.values[0]}, ${source}`));
+    sheet.fields(4, details);
+  }
+  writePart(sheet, 'SignedInfo', signedInfo, []);
+  references.forEach((reference, position) => {
+    const { status, uri, covers, transforms, digest, expectedDigest, actualDigest } = reference;
+    writePart(sheet, `Reference ${position + 1}`, reference, [
+      ...field('URI', uri === undefined ? 'none' : `"${uri}"`),
+      ...field('Covers', covers),
+      ...field('Transforms', transforms.join(', ') || 'none'),
+      ...field('Digest', digest),
+      ...(status === 'match' ? [] : [...field('Expected', expectedDigest), ...field('Actual', actualDigest)]),
+    ]);
+  });
+  sheet.fields(
+    2,
+    field(
+      'Leaves out',
+      report.unsigned.filter((path) => !KEY_INFO.test(path)),
+    ),
+  );
+}
+
+export function renderExplanation(file: string, explanation: Explanation, now: Date): string {
+  const { valid, decoded, decrypted, causes, signatures } = explanation;
+  const sheet = new Sheet();
+  const isOnlyPartial = causes.length === 1 && causes[0].code === 'ERR_PARTIAL_COVERAGE' && causes[0].confirmed;
+  const verdict = valid ? 'valid' : isOnlyPartial ? 'signed in part' : 'not valid';
+  const remark = isOnlyPartial ? ' and unchanged there, which is not enough for verify with these options' : '';
+  const colour = valid ? 'green' : isOnlyPartial ? 'yellow' : 'red';
+  sheet.paragraph(`${nameOfFile(file)}: ${verdict}${remark}`, { colour, highlight: verdict });
+  if (decoded) sheet.paragraph(describeSteps(decoded));
+  if (decrypted) sheet.paragraph('It decrypts with the key that you gave.');
+  for (const cause of causes) writeCause(sheet, cause, explanation);
+  for (const signature of signatures) writeSignature(sheet, signature, signatures.length === 1, now);
+  return sheet.toString();
 }

@@ -34,10 +34,12 @@ export function printError(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
-/** Breaks text into lines at its spaces. */
-export function wrap(text: string, width: number): string[] {
+/** Breaks text into lines at its spaces, and within words that are longer than `longest`. */
+export function wrap(text: string, width: number, longest = Infinity): string[] {
+  const pieces = (word: string): string[] =>
+    word.length > longest ? (word.match(new RegExp(`.{1,${longest}}`, 'gsu')) ?? []) : [word];
   const lines: string[] = [];
-  for (const word of text.split(' ')) {
+  for (const word of text.split(' ').flatMap(pieces)) {
     const last = lines.length - 1;
     if (last >= 0 && lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
     else lines.push(word);

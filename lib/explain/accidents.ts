@@ -55,7 +55,8 @@ export const ACCIDENTS: Readonly<Record<Accident, Description>> = {
   },
   'wrong-target': {
     what: 'The signer hashed something other than what its Reference names',
-    advice: 'Only the signer can correct that, by giving the element an ID and naming it in the URI, or by hashing what the URI names.',
+    advice:
+      'Only the signer can correct that, by giving the element an ID and naming it in the URI, or by hashing what the URI names.',
     blamesSigner: true,
   },
   'wrong-transforms': {
@@ -93,7 +94,9 @@ interface Reading {
 
 const sentencesOf = (readings: readonly Reading[]): string =>
   listed(
-    readings.map(({ part, fixes }) => `${part.name} matches once ${fixes.map(({ undoing }) => undoing).join(' and ')}.`),
+    readings.map(
+      ({ part, fixes }) => `${part.name} matches once ${fixes.map(({ undoing }) => undoing).join(' and ')}.`,
+    ),
     ' ',
   );
 
@@ -157,7 +160,9 @@ export function causesOf(findings: ReadonlyMap<Mismatch, Finding>, rest: string,
     signature,
     option: cause === 'dotnet-quirk' ? 'compatibility' : undefined,
   });
-  return [...new Set(best.flatMap(({ fixes }) => fixes.map(({ cause }) => cause)))].flatMap((cause) => {
+  // What happened to the content comes before what happened to SignedInfo alone.
+  const contentFirst = best.toSorted((a, b) => Number(!a.part.reference) - Number(!b.part.reference));
+  return [...new Set(contentFirst.flatMap(({ fixes }) => fixes.map(({ cause }) => cause)))].flatMap((cause) => {
     const readings = best.filter(({ fixes }) => fixes.some((fix) => fix.cause === cause));
     const rivals = rivalsOf(cause, readings, findings);
     const confirmed = rivals.every(({ lead }) => lead >= Lead.Confirms) && !lacksEvidence(cause, readings);

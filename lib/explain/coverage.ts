@@ -9,8 +9,17 @@ import type { Tree } from '../xml/tree/tree';
 
 const MOST_PATHS = 20;
 
+/** The first elements with a name, wherever they are. */
+export function elementsNamed(tree: Tree, uri: string, localName: string, most: number): number[] {
+  const elements = [];
+  for (let row = tree.root, end = tree.after(row); row < end && elements.length < most; row = tree.next(row)) {
+    if (tree.kind(row) === Kind.Element && tree.is(row, uri, localName)) elements.push(row);
+  }
+  return elements;
+}
+
 /** An XPath-like path with the document's own prefixes. A step has a number where siblings share its name. */
-function pathOf(tree: Tree, element: number): string {
+export function pathOf(tree: Tree, element: number): string {
   const steps = [];
   for (let node = element; node !== Row.Document; node = tree.parent(node)) {
     const name = tree.name(node);
@@ -73,7 +82,8 @@ export function unsignedPaths(
       owner = row;
       const isHollow = isCovered || covered.hasAny(row, tree.after(row));
       if (!isHollow) next = tree.after(row);
-      if (!isCovered && !signatures.includes(row)) paths.add(pathOf(tree, row) + (isHollow ? ' (but for parts within)' : ''));
+      if (!isCovered && !signatures.includes(row))
+        paths.add(pathOf(tree, row) + (isHollow ? ' (but for parts within)' : ''));
       if (!isCovered) named.add(row);
     } else if (!isCovered && kind === Kind.Attribute && !named.has(owner)) {
       paths.add(`${pathOf(tree, owner)}/@${excerpt(tree.name(row), 80)}`);

@@ -1,19 +1,17 @@
 // An examination as the caller sees it.
 
+import type { Context } from '../dsig/context';
 import type { Spelling } from '../errors';
-import { describeKey } from '../keys/key';
+import { type Certificate, describeKey } from '../keys/key';
 import { unsignedPaths } from './coverage';
 import type { Mismatch } from './digest-input';
 import { canonicalizationName, type Examination, type ExaminedSignedInfo, type Inquiry } from './examine';
 import { firstDifference } from './original';
 import { noteOf } from './refusals';
-import type { CertificateReport, PartReport, SignatureReport } from './report';
+import type { CertificateDetails, CertificateReport, PartReport, SignatureHeader, SignatureReport } from './report';
 
-function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateReport | undefined {
-  const certificate = keyMatch?.certificate ?? value.embedded.find((key) => key.certificate)?.certificate;
-  if (!certificate) return undefined;
+export function describeCertificate(certificate: Certificate): CertificateDetails {
   const { subject, issuer, serialNumber, notBefore, notAfter, fingerprint, publicKey } = certificate;
-  const isSupplied = value.supplied.some((given) => given.certificate?.fingerprint === fingerprint);
   return {
     subject,
     issuer,
@@ -22,7 +20,27 @@ function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateRepo
     notAfter: notAfter.toJSON() ?? '',
     fingerprint,
     key: describeKey(publicKey),
-    source: isSupplied ? 'supplied' : 'embedded',
+  };
+}
+
+function certificateOf({ keyMatch, value }: ExaminedSignedInfo): CertificateReport | undefined {
+  const certificate = keyMatch?.certificate ?? value.embedded.find((key) => key.certificate)?.certificate;
+  if (!certificate) return undefined;
+  const isSupplied = value.supplied.some((given) => given.certificate?.fingerprint === certificate.fingerprint);
+  return { ...describeCertificate(certificate), source: isSupplied ? 'supplied' : 'embedded' };
+}
+
+/** Where a signature is, and what it declares. */
+export function describeHeader(context: Context, { element, index, syntax, signedInfo }: Examination): SignatureHeader {
+  const { tree } = context;
+  return {
+    index,
+    line: tree.line(element),
+    within: element === tree.root ? undefined : tree.name(tree.parent(element)),
+    algorithm:
+      signedInfo?.value.signatureInput.algorithm.name ??
+      (syntax && tree.attribute(syntax.signatureMethod, 'Algorithm')),
+    canonicalization: syntax && canonicalizationName(context, syntax),
   };
 }
 
@@ -44,7 +62,7 @@ export function describeSignature(
   withBytes: boolean,
 ): SignatureReport {
   const { tree } = context;
-  const { element, index, syntax, signedInfo, references } = examination;
+  const { element, signedInfo, references } = examination;
   const extras = (part: Mismatch | undefined): Partial<PartReport> => {
     const original = part && originals.get(part);
     return {
@@ -54,13 +72,7 @@ export function describeSignature(
   };
   const selections = references.flatMap(({ selection }) => selection ?? []);
   return {
-    index,
-    line: tree.line(element),
-    within: element === tree.root ? undefined : tree.name(tree.parent(element)),
-    algorithm:
-      signedInfo?.value.signatureInput.algorithm.name ??
-      (syntax && tree.attribute(syntax.signatureMethod, 'Algorithm')),
-    canonicalization: syntax && canonicalizationName(context, syntax),
+    ...describeHeader(context, examination),
     certificate: signedInfo && certificateOf(signedInfo),
     signedInfo: { ...statusOf(examination, spell), ...extras(signedInfo) },
     references: references.map(({ report, part }) => ({ ...report, ...extras(part) })),

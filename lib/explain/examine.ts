@@ -22,7 +22,8 @@ import { canonicalSignedInfo } from '../dsig/syntax/signed-info';
 import { acceptedDigest } from '../dsig/verify/references';
 import { signatureInput } from '../dsig/verify/signed-info';
 import { type ErrorCode, excerpt, type Spelling, type XmlSealError } from '../errors';
-import { embeddedKeys } from '../keyinfo/read';
+import { embeddedCertificates, embeddedKeys } from '../keyinfo/read';
+import type { PublicKey } from '../keys/key';
 import { toBase64 } from '../runtime/base64';
 import { equalBytes } from '../runtime/bytes';
 import { digest as hash } from '../runtime/platform';
@@ -52,7 +53,7 @@ export interface Inquiry {
   readonly spell: Spelling | undefined;
 }
 
-export function openInquiry(context: Context, options: ExplainOptions, keys: TrustedKeys | undefined): Inquiry {
+export function openInquiry(context: Context, options: ExplainOptions, keys?: TrustedKeys): Inquiry {
   return {
     context,
     policy: new Policy(options),
@@ -118,6 +119,18 @@ async function inDotnetForm(part: Mismatch): Promise<Mismatch> {
   return part;
 }
 
+/** The keys that KeyInfo holds or, if it only names a certificate, that one of the caller's. */
+async function keysInKeyInfo(
+  context: Context,
+  { keyInfo }: SignatureSyntax,
+  keys: TrustedKeys | undefined,
+): Promise<PublicKey[]> {
+  const held = await embeddedKeys(context, keyInfo);
+  const named =
+    held.length > 0 ? [] : await collectErrors([], () => embeddedCertificates(context, keyInfo, keys?.certificates));
+  return [...held, ...(named ?? []).map((certificate) => ({ key: certificate.publicKey, certificate }))];
+}
+
 async function examineSignedInfo(
   { context, policy, keys, dotnet, acceptsDotnet }: Inquiry,
   syntax: SignatureSyntax,
@@ -129,7 +142,7 @@ async function examineSignedInfo(
   await collectErrors(refusals, () => policy.checkAlgorithm(signatureMethod.algorithm, subject));
   const bytes = canonicalSignedInfo(context, syntax);
   const input = signatureInput(context, syntax, signatureMethod, readSignatureValue(tree, syntax), bytes);
-  const value = await SignatureValue.of(input, keys, await embeddedKeys(context, syntax.keyInfo));
+  const value = await SignatureValue.of(input, keys, await keysInKeyInfo(context, syntax, keys));
   const method = readCanonicalization(tree, syntax.canonicalizationMethod);
   const conforming: Mismatch = {
     name: 'SignedInfo',

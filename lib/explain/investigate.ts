@@ -1,31 +1,38 @@
-// The steps of explain: take verify's verdict, check every part, and search for the cause of each mismatch.
+// The steps of explain: decode the input, take the verdict, decrypt if there is a key, and put the causes in order.
 
-import { type Context, type DocumentOptions, openDocument } from '../dsig/context';
-import { NOTHING } from '../dsig/references/coverage';
-import { chooseSignatures } from '../dsig/verify/choose';
-import { enforceCoverage } from '../dsig/verify/coverage';
-import { verify } from '../dsig/verify/verify';
-import { render, words, type XmlSealError } from '../errors';
+import { DSIG, XMLENC } from '../algorithms/uris';
+import type { Context, DocumentOptions } from '../dsig/context';
+import { openInTurns } from '../dsig/open';
+import { verify, verifyDocument } from '../dsig/verify/verify';
+import { invalidArgument, option, render, type Wording, words, type XmlSealError } from '../errors';
+import { limitError } from '../limits';
 import { checkOptionNames } from '../options';
 import { asBytes } from '../runtime/bytes';
-import { TrustedKeys } from '../trust/trusted-keys';
 import type { XmlInput } from '../xml/parser/parse';
-import { ACCIDENTS } from './accidents';
-import { describeSignature } from './describe';
-import { Diagnosis, mismatchesOf } from './diagnose';
-import type { Mismatch } from './digest-input';
-import { type Examination, examineSignatures, openInquiry } from './examine';
+import type { Tree } from '../xml/tree/tree';
+import { elementsNamed } from './coverage';
+import { examine, examineUnreadable, type Findings, verifies } from './findings';
 import { EXPLAIN_OPTIONS, type ExplainOptions } from './options';
-import { Original } from './original';
+import { decodeInput } from './pasted';
 import { causeOfRefusal, collectErrors, type WordedCause } from './refusals';
-import { rereadings } from './repairs/encoding';
-import type { Explanation, SignatureReport } from './report';
-import { Search } from './search';
+import type { Explanation } from './report';
 
-interface Findings {
-  readonly causes: readonly WordedCause[];
-  readonly signatures: readonly SignatureReport[];
+interface Outcome extends Findings {
+  /** Undefined if the document is valid. */
+  readonly verdict: XmlSealError | undefined;
+  readonly plaintext?: Uint8Array;
+  readonly decrypted?: boolean;
 }
+
+/** What the page needs beyond the explanation. */
+export interface Investigation extends Pick<Outcome, 'causes' | 'maps' | 'plaintext'> {
+  readonly explanation: Explanation;
+}
+
+const IN_REDIRECT =
+  'The XML has no signature of its own: in a redirect, the signature is in the URL. Check it with verifySamlRedirect ' +
+  'from xmlseal/saml, or with "xmlseal verify --saml".';
+const MAY_BE_ENCRYPTED = words`No signature can be seen, but the document has encrypted data, which may hold one. To look inside, pass the receiver's private key as ${option('decryptionKeys')}.`;
 
 /** Verifying and explaining both need each external reference, and the caller is asked only once. */
 function askingOnce({ resolve }: DocumentOptions): DocumentOptions['resolve'] {
@@ -37,124 +44,143 @@ function askingOnce({ resolve }: DocumentOptions): DocumentOptions['resolve'] {
   };
 }
 
-/** Verify gets as far as the rule of coverage only when all else verifies, so it is asked here too. */
-async function coverageRefusals(
-  context: Context,
-  examinations: readonly Examination[],
+async function refusalOf(step: () => Promise<unknown>): Promise<XmlSealError | undefined> {
+  const refusals: XmlSealError[] = [];
+  await collectErrors(refusals, step);
+  return refusals[0];
+}
+
+const isEncrypted = (tree: Tree): boolean => elementsNamed(tree, XMLENC, 'EncryptedData', 1).length > 0;
+
+const signatureValueOf = (tree: Tree, signature: number): string | undefined =>
+  tree.childrenNamed(signature, DSIG, 'SignatureValue').map((value) => tree.text(value))[0];
+
+/** The signatures that were encrypted within signed content. The outer ones answer for what must be covered. */
+async function examineHidden(
+  outer: Context,
+  inner: Context,
   options: ExplainOptions,
-): Promise<XmlSealError[]> {
-  const all = examinations.flatMap(({ references }) => references);
-  if (options.verifyManifests || all.length === 0 || all.some(({ covers }) => !covers)) return [];
-  const signatures = examinations.map(({ index, references }) => ({
-    index,
-    references: references.map(({ syntax, covers = NOTHING }) => ({ syntax, covers })),
+  outcome: Outcome,
+): Promise<Outcome> {
+  const seen = new Set(outer.tree.signatureElements.map((element) => signatureValueOf(outer.tree, element)));
+  const elements = inner.tree.signatureElements.filter((element) => !seen.has(signatureValueOf(inner.tree, element)));
+  const { maxSignatures } = inner.parsing.limits;
+  if (elements.length > maxSignatures)
+    return {
+      ...outcome,
+      verdict: outcome.verdict ?? limitError('The number of signatures', 'maxSignatures', maxSignatures),
+    };
+  const own = { ...options, mustCover: undefined, allowPartial: true };
+  const needsVerdict = !options.verifyWith && elements.length > 0;
+  const verdict =
+    outcome.verdict ?? (needsVerdict ? await refusalOf(() => verifyDocument(inner, own, elements)) : undefined);
+  const hidden = await examine(inner, options, { isRefused: verdict !== undefined, mayCallCaller: true, elements });
+  const renumbered = (index: number): number =>
+    outer.tree.signatureElements.length + hidden.signatures.findIndex((report) => report.index === index);
+  const causes = hidden.causes.map((cause) =>
+    cause.signature === undefined ? cause : { ...cause, signature: renumbered(cause.signature) },
+  );
+  const signatures = hidden.signatures.map((one) => ({
+    ...one,
+    index: renumbered(one.index),
+    encrypted: true as const,
   }));
-  const refusals: XmlSealError[] = [];
-  await collectErrors(refusals, () => enforceCoverage(context, signatures, options));
-  return refusals;
+  return {
+    verdict,
+    causes: [...outcome.causes, ...causes],
+    signatures: [...outcome.signatures, ...signatures],
+    maps: [...outcome.maps, ...hidden.maps],
+  };
 }
 
-const verifies = ({ signedInfo, references }: SignatureReport): boolean =>
-  [signedInfo, ...references].every(({ status }) => status === 'match');
+/** A signature whose digests match as the document came was made after encrypting. Any other was made before. */
+async function examineDecrypted(
+  outer: Context,
+  inner: Context,
+  options: ExplainOptions,
+  asItCame: Outcome,
+): Promise<Outcome> {
+  const { signatures } = asItCame;
+  const isSignedLast = signatures.some(({ references }) => references.every(({ status }) => status === 'match'));
+  // A profile always checks the outer signatures first.
+  if (options.verifyWith ? signatures.length > 0 : isSignedLast) return examineHidden(outer, inner, options, asItCame);
+  const verdict = options.verifyWith ? asItCame.verdict : await refusalOf(() => verifyDocument(inner, options));
+  return { ...(await examine(inner, options, { isRefused: verdict !== undefined, mayCallCaller: true })), verdict };
+}
 
-/** @param verdict - verify's refusal, if there is one */
-async function examine(
+async function afterDecrypting(
+  xml: XmlInput,
   context: Context,
   options: ExplainOptions,
-  verdict: XmlSealError | undefined,
-  mayCallCaller: boolean,
-): Promise<Findings> {
-  const refusals: XmlSealError[] = [];
-  const keys = await collectErrors(refusals, () => TrustedKeys.load(options));
-  const elements = (await collectErrors(refusals, () => chooseSignatures(context, options.signature))) ?? [];
-  const inquiry = openInquiry(context, options, keys);
-  const examinations = await examineSignatures(inquiry, elements, mayCallCaller);
-  const original = options.original === undefined ? undefined : await Original.read(options.original, options);
-  const mismatches = examinations.flatMap(mismatchesOf);
-  const largest = mismatches.reduce((most, { digestInput }) => Math.max(most, digestInput.bytes.length), 0);
-  const search = new Search(largest, options.thorough === true, options.signal);
-  let waiting = mismatches.length;
-  const causes: WordedCause[] = [];
-  const signatures = [];
-  for (const examination of examinations) {
-    const originals = (await original?.counterparts(examination)) ?? new Map<Mismatch, Uint8Array>();
-    const report = describeSignature(inquiry, examination, originals, options.canonical === true);
-    signatures.push(report);
-    if (!verdict) continue;
-    waiting -= mismatchesOf(examination).length;
-    causes.push(...(await new Diagnosis(context.tree, examination, search, originals).causes(waiting)));
-    causes.push(...examination.refusals.map((refusal) => causeOfRefusal(refusal, verifies(report), examination.index)));
-  }
-  if (!verdict) return { causes, signatures };
-  const allVerify = signatures.length > 0 && signatures.every(verifies);
-  causes.push(...refusals.map((refusal) => causeOfRefusal(refusal, false)));
-  const isMismatch = verdict.code.endsWith('_MISMATCH') && causes.some(({ code }) => code === undefined);
-  const isCovered = !mayCallCaller || isMismatch || causes.some(({ code }) => code === verdict.code);
-  if (!isCovered) causes.push(causeOfRefusal(verdict, allVerify));
-  for (const refusal of await coverageRefusals(context, examinations, options))
-    causes.push(causeOfRefusal(refusal, false));
-  return { causes: ranked(causes, verdict), signatures };
+  outer: Outcome,
+): Promise<Outcome> {
+  const { tryDecrypting } = await import('./decryption');
+  const isSigned = outer.signatures.some((one) => verifies(one) && one.references.some((part) => part.coversDocument));
+  const { plaintext, refusal, causes } = await tryDecrypting(xml, context, options, isSigned);
+  const inner = plaintext && (await collectErrors([], () => openInTurns(plaintext, options)));
+  const outcome = inner ? await examineDecrypted(context, inner, options, outer) : outer;
+  const verdict = options.verifyWith ? outer.verdict : (refusal ?? outcome.verdict);
+  // What cannot be decrypted may well be signed.
+  const others = plaintext ? outcome.causes : outcome.causes.filter(({ cause }) => cause !== 'no-signature');
+  return { ...outcome, verdict, causes: [...causes, ...others], plaintext, decrypted: plaintext !== undefined };
 }
 
-/** Confirmed damage, then what stopped verify, then other faults, and last what an option would mend. Each is said once. */
-function ranked(causes: readonly WordedCause[], verdict: XmlSealError): WordedCause[] {
-  const rank = ({ cause, confirmed, code }: WordedCause): number =>
-    cause === 'policy' || cause === 'no-key'
-      ? code === verdict.code
-        ? 3
-        : 4
-      : confirmed
-        ? 0
-        : code === verdict.code
-          ? 1
-          : 2;
+async function outcomeOf(xml: XmlInput, signedRedirect: string | undefined, options: ExplainOptions): Promise<Outcome> {
+  const { verifyWith, decryptionKeys, secretKey, password } = options;
+  const verdict = await refusalOf(() => (verifyWith ? verifyWith(signedRedirect ?? xml) : verify(xml, options)));
+  const refusals: XmlSealError[] = [];
+  const context = await collectErrors(refusals, () => openInTurns(xml, options));
+  if (!context) return { ...(await examineUnreadable(xml, options, refusals[0])), verdict };
+  const findings = await examine(context, options, { isRefused: verdict !== undefined, mayCallCaller: true });
+  const hasKey = [decryptionKeys, secretKey, password].flat().some((key) => key !== undefined);
+  if (hasKey && isEncrypted(context.tree)) return afterDecrypting(xml, context, options, { ...findings, verdict });
+  const inPlaceOfSignature = (): Wording | undefined =>
+    signedRedirect ? IN_REDIRECT : isEncrypted(context.tree) ? MAY_BE_ENCRYPTED : undefined;
+  const causes = findings.causes.flatMap((cause) => {
+    if (cause.cause !== 'no-signature') return cause;
+    // A profile says itself what must be signed.
+    return verifyWith ? [] : { ...cause, message: inPlaceOfSignature() ?? cause.message };
+  });
+  return { ...findings, causes, verdict };
+}
+
+/** Confirmed damage, then what stopped verify, then other faults, and last what an option would lift. Each is said once. */
+function ranked({ causes, signatures }: Findings, verdict: XmlSealError): WordedCause[] {
+  // These codes stand for any damage, which the search has described better.
+  const isGeneral = verdict.code.endsWith('_MISMATCH') || verdict.code === 'ERR_DECRYPTION_FAILED';
+  const isSaid = causes.some(({ code }) => code === verdict.code || (isGeneral && code === undefined));
+  const allVerify = signatures.length > 0 && signatures.every(verifies);
+  const rank = ({ cause, confirmed, code }: WordedCause): number => {
+    if (cause === 'policy' || cause === 'no-key') return code === verdict.code ? 3 : 4;
+    return confirmed ? 0 : code === verdict.code ? 1 : 2;
+  };
   const seen = new Set<string>();
-  return causes
-    .toSorted((a, b) => rank(a) - rank(b))
+  return [...causes, ...(isSaid ? [] : [causeOfRefusal(verdict, allVerify)])]
+    .sort((a, b) => rank(a) - rank(b))
     .filter(({ code, cause, signature }) => {
       const key = cause === 'policy' ? String(code) : `${code ?? cause} ${signature}`;
       return seen.size < seen.add(key).size;
     });
 }
 
-/** The document does not parse. It may if its bytes or characters are read in another way. */
-async function examineUnreadable(xml: XmlInput, options: ExplainOptions, verdict: XmlSealError): Promise<Findings> {
-  const refusal = causeOfRefusal(verdict, false);
-  let likeliest: WordedCause[] = [];
-  for (const { undoing, text } of refusal.cause === 'malformed' ? rereadings(xml) : []) {
-    const context = await collectErrors([], () => openDocument(text, options));
-    if (!context) continue;
-    const { causes, signatures } = await examine(context, options, verdict, false);
-    const wasChecked = signatures.some(({ references }) => references.some(({ status }) => status !== 'unchecked'));
-    const isExact =
-      wasChecked && !causes.some(({ cause }) => cause === 'wrong-encoding' || cause === 'content-changed');
-    const confirmed = isExact || (wasChecked && !causes.some(({ cause }) => cause === 'content-changed'));
-    const { what, advice } = ACCIDENTS['wrong-encoding'];
-    const message = words`${what}. The document ${isExact ? 'parses and its digests match' : 'parses'} once ${undoing}. ${advice}`;
-    const found: WordedCause[] = [{ cause: 'wrong-encoding', message, confirmed }, ...causes];
-    if (confirmed || likeliest.length === 0) likeliest = found;
-    if (confirmed) break;
-  }
-  return { causes: [...likeliest, refusal], signatures: [] };
-}
-
-export async function investigate(input: XmlInput, given: ExplainOptions): Promise<Explanation> {
+export async function investigate(input: XmlInput, given: ExplainOptions): Promise<Investigation> {
   checkOptionNames(given, EXPLAIN_OPTIONS);
+  if (given.verifyWith !== undefined && typeof given.verifyWith !== 'function')
+    throw invalidArgument('verifyWith must be a function that verifies a message, and throws unless it is valid.');
   const options = { ...given, resolve: askingOnce(given) };
   // The verdict and the report must be of the same bytes, whatever the caller does to its buffer meanwhile.
   const bytes = asBytes(input);
-  const xml = bytes ? new Uint8Array(bytes) : input;
-  const refusals: XmlSealError[] = [];
-  await collectErrors(refusals, () => verify(xml, options));
-  const verdict = refusals.at(0);
-  const context = await collectErrors(refusals, () => openDocument(xml, options));
-  const { causes, signatures } = context
-    ? await examine(context, options, verdict, true)
-    : await examineUnreadable(xml, options, refusals[0]);
-  return {
+  const { xml, steps, signedRedirect } = await decodeInput(bytes ? new Uint8Array(bytes) : input, options);
+  const outcome = await outcomeOf(xml, signedRedirect, options);
+  const { verdict, signatures, maps, plaintext, decrypted } = outcome;
+  const causes = verdict ? ranked(outcome, verdict) : [];
+  const explanation = {
     valid: !verdict,
     error: verdict && { code: verdict.code, message: verdict.message },
+    decoded: steps,
+    decrypted,
     causes: causes.map((cause) => ({ ...cause, message: render(cause.message, options.spell) })),
     signatures,
   };
+  return { explanation, causes, maps, plaintext };
 }

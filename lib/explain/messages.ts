@@ -13,7 +13,12 @@ export function causeOfSlip({ cause, fact }: Slip, subject: string, signature: n
     cause === 'wrong-algorithm'
       ? 'The signer must declare the algorithm that it uses.'
       : 'The signer must convert what its library, token or KMS returns.';
-  return { cause, message: `${subject} ${fact}. It matches once it is read that way. ${advice}`, confirmed: true, signature };
+  return {
+    cause,
+    message: `${subject} ${fact}. It matches once it is read that way. ${advice}`,
+    confirmed: true,
+    signature,
+  };
 }
 
 async function describeAll(keys: readonly PublicKey[]): Promise<{ text: string; fingerprints: string[] }> {

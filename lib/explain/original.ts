@@ -21,6 +21,7 @@ import { advance, START } from '../xml/position';
 import { Row } from '../xml/tree/table';
 import type { Mismatch } from './digest-input';
 import type { Examination } from './examine';
+import { decodeInput } from './pasted';
 import { collectErrors } from './refusals';
 import type { Accident, Difference } from './report';
 
@@ -32,11 +33,12 @@ export class Original {
     private readonly context: Context | undefined,
   ) {}
 
-  static async read(input: XmlInput, options: DocumentOptions): Promise<Original> {
-    const raw = typeof input === 'string' ? utf8Bytes(input) : asBytes(input);
-    if (!raw && !isDomNode(input)) throw invalidArgument('original must be a string, bytes, or a DOM node.');
+  static async read(given: XmlInput, options: DocumentOptions): Promise<Original> {
+    const raw = typeof given === 'string' ? utf8Bytes(given) : asBytes(given);
+    if (!raw && !isDomNode(given)) throw invalidArgument('original must be a string, bytes, or a DOM node.');
+    const { xml } = await decodeInput(given, options);
     const own = { ...options, resolve: undefined, transforms: undefined };
-    return new Original(raw, await collectErrors([], () => openDocument(input, own)));
+    return new Original(raw, await collectErrors([], () => openDocument(xml, own)));
   }
 
   /** The original's bytes for each of a signature's parts that it has a counterpart of. */

@@ -1,6 +1,6 @@
 // The cause that stands for each refusal of verify's.
 
-import { type ErrorCode, render, type Spelling, type Wording, wordingOf, XmlSealError } from '../errors';
+import { type ErrorCode, isVerdict, render, type Spelling, type Wording, wordingOf, XmlSealError } from '../errors';
 import type { Cause, CauseName } from './report';
 
 /** A cause whose message has not been rendered yet. */
@@ -12,7 +12,7 @@ export function noteOf(refusal: XmlSealError | undefined, spell: Spelling | unde
   return refusal && render(wordingOf(refusal), spell);
 }
 
-/** A code that is not here says nothing about the document, and explain throws it as verify does. */
+/** Any other verdict is that of a profile. A code that is no verdict either is thrown, as verify throws it. */
 const CAUSES: Partial<Record<ErrorCode, CauseName>> = {
   ERR_LEGACY_ALGORITHM: 'policy',
   ERR_PARTIAL_COVERAGE: 'policy',
@@ -21,7 +21,11 @@ const CAUSES: Partial<Record<ErrorCode, CauseName>> = {
   ERR_LIMIT: 'policy',
   ERR_HMAC_TRUNCATED: 'policy',
   ERR_EXTERNAL_ENTITY: 'policy',
+  ERR_UNAUTHENTICATED_CIPHER: 'policy',
   ERR_KEY_REQUIRED: 'no-key',
+  ERR_SAML_ENCRYPTED: 'no-key',
+  ERR_DECRYPTION_FAILED: 'decryption-failed',
+  ERR_ENCRYPTION_MALFORMED: 'malformed',
   ERR_CERTIFICATE_UNTRUSTED: 'untrusted-certificate',
   ERR_CERTIFICATE_EXPIRED: 'untrusted-certificate',
   ERR_CERTIFICATE_REVOKED: 'untrusted-certificate',
@@ -39,7 +43,7 @@ const CAUSES: Partial<Record<ErrorCode, CauseName>> = {
 
 /** Gives back a refusal of the document, and throws anything else. */
 export function asRefusal(error: unknown): XmlSealError {
-  if (error instanceof XmlSealError && CAUSES[error.code]) return error;
+  if (error instanceof XmlSealError && (CAUSES[error.code] || isVerdict(error))) return error;
   throw error;
 }
 
@@ -56,7 +60,7 @@ export async function collectErrors<T>(refusals: XmlSealError[], step: () => T |
 /** @param allMatches - whether the signature and every digest match, so that lifting a refusal is all it takes */
 export function causeOfRefusal(refusal: XmlSealError, allMatches: boolean, signature?: number): WordedCause {
   const { code } = refusal;
-  const cause = CAUSES[code] ?? 'malformed';
+  const cause = CAUSES[code] ?? 'profile';
   // A cause names the option itself, where a refusal may name one of its members.
   const option = refusal.option?.split('.')[0];
   return {

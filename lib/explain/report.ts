@@ -1,10 +1,20 @@
 // What explain returns. schemas/explain.schema.json describes the same shape as JSON.
 
 import type { ErrorCode } from '../errors';
+import type { DecodingStep } from '../profiles/saml/encodings';
 
 /** An accident that explain tries to undo. */
 export type Accident =
-  'reformatted' | 'line-endings' | 'wrong-encoding' | 'namespace-context' | 'later-signature' | 'content-changed' | 'wrong-c14n' | 'wrong-target' | 'wrong-transforms' | 'dotnet-quirk';
+  | 'reformatted'
+  | 'line-endings'
+  | 'wrong-encoding'
+  | 'namespace-context'
+  | 'later-signature'
+  | 'content-changed'
+  | 'wrong-c14n'
+  | 'wrong-target'
+  | 'wrong-transforms'
+  | 'dotnet-quirk';
 
 /** Why a document fails. docs/explain.md describes each. Later releases may add more. */
 export type CauseName =
@@ -85,7 +95,7 @@ export interface ReferenceReport extends PartReport {
 }
 
 /** A certificate, described. */
-export interface CertificateReport {
+export interface CertificateDetails {
   readonly subject: string;
   readonly issuer: string;
   readonly serialNumber: string;
@@ -95,22 +105,30 @@ export interface CertificateReport {
   readonly fingerprint: string;
   /** Such as `RSA-2048`. */
   readonly key: string;
+}
+
+/** The certificate that goes with a signature. */
+export interface CertificateReport extends CertificateDetails {
   /** Whether the caller supplied it, or it only stands in KeyInfo. */
   readonly source: 'supplied' | 'embedded';
 }
 
-/** What a signature says about itself, and which of its parts match. */
-export interface SignatureReport {
+/** Where a signature is, and what it declares. */
+export interface SignatureHeader {
   /** Its zero-based place among the document's signatures. */
   readonly index: number;
   readonly line: number;
   /** The name of the element that holds it, unless it is the root. */
   readonly within?: string;
-  /** Present if it came to light by decrypting. `index` and `line` are then those in the decrypted document. */
-  readonly encrypted?: true;
   /** Short names, or URIs where xmlseal has no name. */
   readonly algorithm?: string;
   readonly canonicalization?: string;
+}
+
+/** What a signature says about itself, and which of its parts match. */
+export interface SignatureReport extends SignatureHeader {
+  /** Present if it was encrypted within signed content. Its `index` then follows those of the outer signatures. */
+  readonly encrypted?: true;
   /** That of the key under which the signature verifies, or else the first in KeyInfo. */
   readonly certificate?: CertificateReport;
   readonly signedInfo: PartReport;
@@ -123,8 +141,8 @@ export interface SignatureReport {
 export interface Explanation {
   /** The verdict of `verify`, or of `verifyWith`, on the decoded message. */
   readonly valid: boolean;
-  /** The steps that gave XML, such as `base64`, if the input was not XML as it came. */
-  readonly decoded?: readonly string[];
+  /** The steps that gave XML, if the input was not XML as it came. */
+  readonly decoded?: readonly DecodingStep[];
   /** With a key to decrypt with: whether that worked. */
   readonly decrypted?: boolean;
   /** What `verify` throws. */

@@ -98,7 +98,11 @@ export class SignatureValue {
       (other) => other.keyType === declared.keyType && other !== declared && USUAL_HASHES.includes(other.digest?.name),
     );
     for (const plain of this.candidates.filter(({ slip }) => !slip)) {
-      const guesses = others.map((algorithm): Candidate => ({ ...plain, algorithm, slip: madeWith(algorithm.name, declared.name) }));
+      const guesses = others.map((algorithm): Candidate => ({
+        ...plain,
+        algorithm,
+        slip: madeWith(algorithm.name, declared.name),
+      }));
       if (declared.keyType === 'rsa') guesses.push({ ...plain, ...reversed(value) });
       for (const guess of guesses) if (await collectErrors([], () => this.matchOf(bytes, [guess]))) return guess;
     }

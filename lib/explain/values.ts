@@ -42,7 +42,8 @@ function decodings(value: Uint8Array): Reading[] {
 }
 
 function widths(value: Uint8Array, { type, bits, orderLength }: Key): Reading[] {
-  const fact = (length: number, rule: string): string => `has ${value.length} bytes, where it must have ${length}: ${rule}`;
+  const fact = (length: number, rule: string): string =>
+    `has ${value.length} bytes, where it must have ${length}: ${rule}`;
   if (orderLength !== undefined) {
     const fromDer = value[0] === DER_SEQUENCE ? readingsOf(value, orderLength, 'der') : [];
     const pairs = value.length === 2 * orderLength ? [] : readingsOf(value, orderLength, 'p1363');
@@ -84,7 +85,12 @@ export const madeWith = (used: string, declared: string): Slip => ({
 });
 
 /** The slip, if any, under which a DigestValue is that of these bytes. */
-export async function digestSlip(expected: Uint8Array, bytes: Uint8Array, declared: Digest, actual: Uint8Array): Promise<Slip | undefined> {
+export async function digestSlip(
+  expected: Uint8Array,
+  bytes: Uint8Array,
+  declared: Digest,
+  actual: Uint8Array,
+): Promise<Slip | undefined> {
   if (expected.length === declared.length) return undefined;
   const reading = decodings(expected).find(({ value }) => equalBytes(value, actual));
   if (reading) return reading.slip;

@@ -73,8 +73,13 @@ export const ACCIDENTS = {
     'namespace-context',
     async ({ signed }) => {
       const xml = await signed({ canonicalization: 'c14n' });
-      const input = signedInfoOf(xml).replace(/^<(ds:)?SignedInfo/, (tag, ds) => `${tag} xmlns${ds ? ':ds' : ''}="${DSIG}"`);
-      return withNewValue(xml, () => sign('sha256', Buffer.from(xmllintOutput(['--c14n'], input)), testKey('rsa').privateKey));
+      const input = signedInfoOf(xml).replace(
+        /^<(ds:)?SignedInfo/,
+        (tag, ds) => `${tag} xmlns${ds ? ':ds' : ''}="${DSIG}"`,
+      );
+      return withNewValue(xml, () =>
+        sign('sha256', Buffer.from(xmllintOutput(['--c14n'], input)), testKey('rsa').privateKey),
+      );
     },
   ],
   'another method': [
@@ -84,7 +89,11 @@ export const ACCIDENTS = {
         ['c14n', 'exc-c14n'],
         ['exc-c14n', 'c14n'],
       ]);
-      const recipe = { canonicalization: 'exc-c14n', uris: [pick(['', '#part'])], transforms: ['enveloped-signature', used] };
+      const recipe = {
+        canonicalization: 'exc-c14n',
+        uris: [pick(['', '#part'])],
+        transforms: ['enveloped-signature', used],
+      };
       return withNewValue(declaring(await signed(recipe), 'Transform', used, declared));
     },
   ],
@@ -112,7 +121,8 @@ export const ACCIDENTS = {
   ],
   'the enveloped transform not declared': [
     'wrong-transforms',
-    async ({ signed }) => withNewValue((await signed({})).replace(/<(ds:)?Transform [^>]*enveloped-signature"\s*\/>/, '')),
+    async ({ signed }) =>
+      withNewValue((await signed({})).replace(/<(ds:)?Transform [^>]*enveloped-signature"\s*\/>/, '')),
   ],
   'signed again': [
     'later-signature',
@@ -126,7 +136,11 @@ export const ACCIDENTS = {
   'padded halves': [
     'signature-encoding',
     async ({ signed, pick }) => {
-      const [before, between] = pick([[[0], [0]], [[0], []], [[], [0]]]);
+      const [before, between] = pick([
+        [[0], [0]],
+        [[0], []],
+        [[], [0]],
+      ]);
       return withSignatureValue(await signed({ key: 'p256' }), (value) =>
         Buffer.from([...before, ...value.subarray(0, 32), ...between, ...value.subarray(32)]),
       );

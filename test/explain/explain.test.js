@@ -104,7 +104,7 @@ describeWith([xmlsec1, xmllint], 'the report of explain', () => {
 
   test.each([
     ['malformed', () => signed.slice(0, 200)],
-    ['malformed', () => Buffer.from(signed).toString('base64')],
+    ['malformed', () => Buffer.from(signed.slice(0, 200)).toString('base64')],
     ['malformed', () => signed.replace('<ds:SignatureValue>', '<ds:SignatureValue>!')],
     ['no-signature', () => COMPACT],
     ['unsupported', () => signed.replace('rsa-sha256', 'rsa-unheard-of')],

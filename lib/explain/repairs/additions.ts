@@ -9,7 +9,11 @@ import { ancestorsOf, type DigestInput, likeliestFirst, type Repair, tagOf } fro
 
 const MOST_SIGNATURES = 8;
 /** What a signer fills in when it completes a template. */
-const FILLED_IN = [/^(Digest|Signature)Value$/, /^((Digest|Signature)Value|X509Certificate)$/, /^((Digest|Signature)Value|X509Data|KeyValue)$/];
+const FILLED_IN = [
+  /^(Digest|Signature)Value$/,
+  /^((Digest|Signature)Value|X509Certificate)$/,
+  /^((Digest|Signature)Value|X509Data|KeyValue)$/,
+];
 
 /** The processing instructions before and after the root element. */
 export function outsideRoot(tree: Tree): number[] {
@@ -29,7 +33,10 @@ export const addedNodes: Repair = function* ({ origin }) {
     yield { undoing: 'the processing instructions outside its root element are removed', make };
   }
   if (selection.comments && method.comments) {
-    yield { undoing: 'its comments are removed', make: () => ({ selection: { ...selection, comments: false }, method }) };
+    yield {
+      undoing: 'its comments are removed',
+      make: () => ({ selection: { ...selection, comments: false }, method }),
+    };
   }
 };
 
@@ -83,6 +90,10 @@ export const otherSignatures = (own: number): Repair =>
     }
     for (const names of selection.filter ? [] : FILLED_IN) {
       const make = (): Origin => asTemplates(digestInput, origin, others, names);
-      yield { undoing: `${name(others)} emptied, as in a template that is signed later`, work: 2 * tree.sourceEnd, make };
+      yield {
+        undoing: `${name(others)} emptied, as in a template that is signed later`,
+        work: 2 * tree.sourceEnd,
+        make,
+      };
     }
   };

@@ -11,7 +11,15 @@ import { WSU } from '../../xml/tree/ids';
 import { type Binding, Bound, XML_NAMESPACE } from '../../xml/tree/namespaces';
 import { Kind, Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
-import { ancestorsOf, type DigestInput, likeliestFirst, type Repair, sourceOf, tagOf, type Trial } from '../digest-input';
+import {
+  ancestorsOf,
+  type DigestInput,
+  likeliestFirst,
+  type Repair,
+  sourceOf,
+  tagOf,
+  type Trial,
+} from '../digest-input';
 
 /** Namespace declarations and xml:* attributes, by attribute name. */
 type Scope = Readonly<Record<string, string>>;
@@ -158,8 +166,12 @@ export const outOfContext = (unit: number): Repair =>
     for (const holder of declaring.filter((ancestor) => ancestor >= unit).slice(0, MOST_ENVELOPES)) {
       yield subject.within(below(holder), `${alone} what it inherits from ${tagOf(tree, holder)}`);
     }
-    yield subject.within(neededBy(tree, element, below(Row.Document)), `${alone} the inherited namespaces that it does not use`);
-    const make = (): string => digestInput.text.replace(/^<[^>]*/, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, ''));
+    yield subject.within(
+      neededBy(tree, element, below(Row.Document)),
+      `${alone} the inherited namespaces that it does not use`,
+    );
+    const make = (): string =>
+      digestInput.text.replace(/^<[^>]*/, (tag) => tag.replace(/ xmlns(:[^=]+)?="[^"]*"/g, ''));
     yield { undoing: `${alone} any namespace declaration`, make };
   };
 
