@@ -2,12 +2,25 @@
 import { readFileSync } from 'node:fs';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
-const sources = Object.values(exports).flatMap(
-  (targets) => targets.default?.replace(/dist\/node(.*)js$/, 'lib$1ts') ?? [],
+/** Each subpath by its source file, such as `xmlseal/saml` by `lib/profiles/saml/index.ts`. */
+const subpaths = new Map(
+  Object.entries(exports)
+    .filter(([, targets]) => targets.default)
+    .map(([name, targets]) => [targets.default.replace(/dist\/node(.*)js$/, 'lib$1ts'), `xmlseal${name.slice(1)}`]),
 );
 
+/** TypeDoc names a module after its file, and a reader looks for what they import. */
+function nameBySubpath(app) {
+  app.converter.on('resolveBegin', ({ project }) => {
+    for (const module of project.children) {
+      module.name = subpaths.get(`./lib/${module.name}.ts`) ?? subpaths.get(`./lib/${module.name}/index.ts`);
+    }
+  });
+}
+
 export default {
-  entryPoints: sources,
+  entryPoints: [...subpaths.keys()],
+  plugin: [nameBySubpath],
   out: 'reports/api',
   readme: 'none',
   excludeInternal: true,

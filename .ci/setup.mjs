@@ -4,12 +4,21 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
-const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+
+function run(message, command) {
+  console.error(message);
+  execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+}
 
 // npm hands its flags down, and this also runs inside `npm install --global` and `npm pack --dry-run`.
 const LOCAL = '--global=false --location=project --dry-run=false --prefix=.';
-if (!existsSync('node_modules/typescript')) run(`npm ci --include=dev --no-audit --no-fund ${LOCAL}`);
+if (!existsSync('node_modules/typescript'))
+  run(
+    'Installing the packages. This takes about a minute, once.',
+    `npm ci --include=dev --no-audit --no-fund ${LOCAL}`,
+  );
 
 const sources = readdirSync('lib', { recursive: true }).map((name) => join('lib', name));
 sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs');
-if (sources.some((path) => modified(path) > modified('dist/noble.js'))) run('npm run --silent build');
+if (sources.some((path) => modified(path) > modified('dist/noble.js')))
+  run('Building xmlseal into dist/.', 'npm run --silent build');

@@ -1,4 +1,4 @@
-// Makes a key, signs a document, verifies it, and shows a changed copy refused.
+// Makes a key, signs a document, verifies it, shows a changed copy refused, and finds out why another fails.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -23,5 +23,10 @@ xmlseal('sign order.xml --key key.pem --cert cert.pem -o signed.xml');
 xmlseal('verify signed.xml --key cert.pem');
 
 console.log('\nchanged.xml is signed.xml with the total changed to 1.00.');
-writeFileSync(join(folder, 'changed.xml'), readFileSync(join(folder, 'signed.xml'), 'utf8').replace('120.00', '1.00'));
+const signed = readFileSync(join(folder, 'signed.xml'), 'utf8');
+writeFileSync(join(folder, 'changed.xml'), signed.replace('120.00', '1.00'));
 xmlseal('verify changed.xml --key cert.pem', 1);
+
+console.log('\nindented.xml is signed.xml as an editor might save it, with tabs for its indentation.');
+writeFileSync(join(folder, 'indented.xml'), signed.replace('\n  <total', '\n\t<total'));
+xmlseal('explain indented.xml --key cert.pem', 1);

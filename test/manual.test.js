@@ -6,8 +6,8 @@ import { ROOT } from './support/needs';
 import { mustRun, run, scratchFolder, xmlseal } from './support/run';
 
 const read = (name) => readFileSync(join(ROOT, name), 'utf8');
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
+const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter(
+  (name) => name.endsWith('.md'),
 );
 
 /** A block fenced `ts` is a whole program. One fenced `ts fragment` needs something of the reader's, and is only compiled. */
@@ -59,7 +59,7 @@ describe('code samples', () => {
 });
 
 test.each([
-  ['demo.mjs', /signed\.xml: valid[^]*changed\.xml: NOT VALID/],
+  ['demo.mjs', /signed\.xml: valid[^]*changed\.xml: NOT VALID[^]*1\. reformatted \(confirmed\)/],
   ['config-file.mjs', /^server: db\.example\.com\nafter an edit: ERR_DIGEST_MISMATCH\n$/],
 ])('the example %s runs', (name, output) => {
   expect(mustRun(process.execPath, [join(ROOT, 'examples', name)]).stdout).toMatch(output);

@@ -69,6 +69,6 @@ test('the matrix has a row for every algorithm and digest', () => {
   expect(named.map(({ name }) => name)).toEqual(['ed25519ctx']);
 });
 
-test.each(TABLES)('the $marker in docs/interop.md is up to date (node test/interop/table.cjs writes it)', (table) => {
+test.each(TABLES)('the $marker in docs/matrix.md is up to date (node test/interop/table.cjs writes it)', (table) => {
   expect(publishedTable(table)).toBe(renderTable(table));
 });

@@ -1,9 +1,9 @@
-// The matrices as tables. `node test/interop/table.cjs` writes them into docs/interop.md.
+// The matrices as tables. `node test/interop/table.cjs` writes them into docs/matrix.md.
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { gapIn, ...signatures } = require('./gaps.cjs');
 
-const PAGE = join(__dirname, '../../docs/interop.md');
+const PAGE = join(__dirname, '../../docs/matrix.md');
 const TABLES = [
   { marker: 'matrix', ...signatures, ROWS: require('./rows.cjs').ROWS },
   { marker: 'encryption matrix', ...require('./encryption-rows.cjs') },
