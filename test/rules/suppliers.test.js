@@ -90,6 +90,15 @@ describe('streaming', () => {
     }
   });
 
+  test('does not fall back to memory once a later reading, of a changed file, has been written', async () => {
+    const forged = `${'<?unsigned?>'.repeat(100_000)}<!DOCTYPE order [<!ENTITY e "e">]>${ORDER}`;
+    const whole = reference('', ORDER, { transforms: [ENVELOPED] });
+    const inside = changed(ORDER, 'tea', `tea${signature(whole)}`);
+    const replayed = append(ORDER, signature([whole, reference('#i', ITEM)]));
+    for (const xml of [inside, replayed])
+      expect(await streamed(sourceOf(xml, forged), { allowDtd: true })).toBe('ERR_FILE');
+  });
+
   describe('of external data', () => {
     const raw = signature(reference('data', 'tea'));
     const two = signature([reference('data', 'tea'), reference('more', ITEM, { transforms: [C14N] })]);

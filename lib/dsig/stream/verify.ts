@@ -27,8 +27,8 @@ export interface Streamed {
   readonly source?: Source;
   /** Does the jobs over the streamed document that has this skeleton. */
   readonly digestAll?: (jobs: readonly Job[]) => Promise<{ outcomes: Outcome[]; hasWritten: boolean }>;
-  /** The external data that is to be streamed, by URI. The rest comes from `resolve`. */
-  readonly external: ReadonlyMap<string | undefined, Source>;
+  /** The external data that is to be streamed, by URI, where `""` is no URI. The rest comes from `resolve`. */
+  readonly external: ReadonlyMap<string, Source>;
 }
 
 /** @param document - to be streamed, or already in memory */
@@ -50,11 +50,24 @@ export async function openStreamed(
     if (outcomes) return { outcomes, hasWritten: false };
     // The digests and the skeleton must be of one document, so the skeleton is read again beside them.
     const digesters = new Digesters(jobs, context);
-    const again = await readSkeleton(document, options, ids, (window) => digesters.take(window));
+    const again = await rereading(
+      document,
+      readSkeleton(document, options, ids, (window) => digesters.take(window)),
+    );
     if (!isSameSkeleton(again, skeleton)) throw changedWhileRead(document.name);
     return { outcomes: digesters.finish(), hasWritten: jobs.some(({ write }) => write) };
   };
   return { context, source: document, digestAll, external };
+}
+
+/**
+ * For a reading that may write. Whatever needs memory has shown before it, unless the source has changed. Starting
+ * again in memory would then put verified content after the unverified bytes that were written already.
+ */
+function rereading<T>(source: Source, reading: Promise<T>): Promise<T> {
+  return reading.catch((error) => {
+    throw error instanceof NeedsMemory ? changedWhileRead(source.name) : error;
+  });
 }
 
 function isSameSkeleton(a: Skeleton, b: Skeleton): boolean {
@@ -130,9 +143,7 @@ class StreamSupplier implements Supplier {
     else if (isSameDocument(reference.uri)) yield this.ofDocument(source, reference, digest);
     else {
       const read = (write?: Write): Promise<Uint8Array> =>
-        digestExternal(source, context, reference, { digest, write }).catch((error) => {
-          throw error instanceof NeedsMemory ? changedWhileRead(source.name) : error;
-        });
+        rereading(source, digestExternal(source, context, reference, { digest, write }));
       const write = this.writeOf(reference);
       this.hasWritten ||= write !== undefined;
       yield streamed(source, await read(write), NOTHING, read);
@@ -145,13 +156,13 @@ class StreamSupplier implements Supplier {
     const value = this.outcomes.get(reference.element)?.();
     if (!value) throw missingId(context.tree, reference, streamable.id ?? '');
     const read = async (write: Write): Promise<Uint8Array | undefined> =>
-      (await digestXml(source, context, [{ streamable, digest, write }]))[0]();
+      (await rereading(source, digestXml(source, context, [{ streamable, digest, write }])))[0]();
     return streamed(source, value, coverageInSkeleton(context, streamable), read);
   }
 
   /** Undefined for a reference that is digested in memory. */
   private sourceOf({ uri }: ReferenceSyntax): Source | undefined {
-    return isSameDocument(uri) ? this.document.source : this.document.external.get(uri);
+    return isSameDocument(uri) ? this.document.source : this.document.external.get(uri ?? '');
   }
 
   private writeOf({ element }: ReferenceSyntax): Write | undefined {
