@@ -45,6 +45,8 @@ test.each([
   ['with no Type', { uri: '#m' }],
   ['by an XPointer', { uri: "#xpointer(id('m'))" }],
   ['through its Object', { uri: '#o' }],
+  ['by any other XPointer', { uri: '#element(m)', transforms: ['exc-c14n'] }],
+  ['by an XPointer to its Object', { uri: "#xpointer(//*[@Id='o'])", transforms: ['exc-c14n'] }],
 ])('returns the references of a Manifest that is signed %s', async (_, entry) => {
   expect(await listed(await signed(BOTH, [entry]))).toEqual(Object.entries(FILES));
 });

@@ -1,11 +1,12 @@
 // XMLDSig §4.4.3: from a Reference to the bytes that its digest is over.
 
-import { subtree } from '../../c14n/selection';
+import { forEachRow, subtree } from '../../c14n/selection';
 import { checkAborted, excerpt, option, reasonOf, type Wording, words, XmlSealError } from '../../errors';
 import { quietly } from '../../runtime/quietly';
 import type { Awaitable } from '../../runtime/types';
-import { Row } from '../../xml/tree/table';
+import { Kind, Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
+import { XPathError } from '../../xml/xpath/values';
 import type { Context } from '../context';
 import { nameReference, type ReferenceSyntax } from '../syntax/signature';
 import { callerOctets } from './transforms/basic';
@@ -53,7 +54,10 @@ async function byXPointer(context: Context, reference: ReferenceSyntax, uri: str
   const parts = splitParts(fragmentOf(uri));
   if (!parts) throw unresolved(tree, reference, 'is not a well-formed XPointer');
   const all = { selection: subtree(tree, Row.Document, true), ids, parsedFrom: undefined };
-  const nodes = await pointedTo(parts, element, all, { context, reference, uri, element });
+  const nodes = await pointedTo(parts, element, all, { context, reference, uri, element }).catch((error) => {
+    const fault = error instanceof XmlSealError && error.cause instanceof XPathError && error.cause;
+    throw fault ? unresolved(tree, reference, `is an XPointer that fails, because ${fault.message}`, fault) : error;
+  });
   if (!nodes) throw unresolved(tree, reference, 'is an XPointer that identifies nothing');
   return nodes;
 }
@@ -65,6 +69,18 @@ function sameDocument(context: Context, reference: ReferenceSyntax, uri: string)
   const root = target.id === undefined ? Row.Document : target.id === '' ? undefined : ids.find(target.id);
   if (root === undefined) throw missingId(tree, reference, target.id ?? '');
   return { selection: subtree(tree, root, target.comments), ids, parsedFrom: undefined };
+}
+
+/** The outermost elements that a same-document URI names. There are none if it names the document. */
+export async function elementsNamed(context: Context, reference: ReferenceSyntax, uri: string): Promise<number[]> {
+  const { selection } = await sameDocument(context, reference, uri);
+  const { tree, root, filter } = selection;
+  if (!filter) return root === Row.Document ? [] : [root];
+  const elements: number[] = [];
+  forEachRow(selection, (row) => {
+    if (tree.kind(row) === Kind.Element && filter.has(row) && !filter.has(tree.parent(row))) elements.push(row);
+  });
+  return elements;
 }
 
 /** A Reference with no URI is left to the application, which is asked for "". */

@@ -6,7 +6,7 @@ import { option, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
 import type { Context } from '../context';
 import { NOTHING } from '../references/coverage';
-import { isSameDocument, parseTarget } from '../references/dereference';
+import { elementsNamed, isSameDocument } from '../references/dereference';
 import { toNodes } from '../references/transforms/data';
 import { manifestsAt, readManifest } from '../syntax/manifest';
 import { nameReference, type ReferenceSyntax } from '../syntax/signature';
@@ -31,16 +31,15 @@ function unfollowable({ context, syntax }: Checked, cause: string): XmlSealError
 }
 
 /** The Manifests that a reference signed. They are read in place only if all of them was digested. */
-function signedManifests(checked: Checked): { context: Context; manifests: number[] } {
+async function signedManifests(checked: Checked): Promise<{ context: Context; manifests: number[] }> {
   const {
     context,
     syntax: reference,
     digested: { bytes },
   } = checked;
-  const { tree, ids } = context;
   if (isSameDocument(reference.uri)) {
-    const id = parseTarget(reference.uri)?.id;
-    const manifests = manifestsAt(tree, id === undefined ? undefined : ids.find(id));
+    const targets = await elementsNamed(context, reference, reference.uri);
+    const manifests = targets.flatMap((target) => manifestsAt(context.tree, target));
     if (manifests.length === 0 || reference.transforms.every(({ uri }) => findCanonicalization(uri)))
       return { context, manifests };
     throw unfollowable(checked, 'signs a Manifest through a transform that may leave part of it out');
@@ -59,7 +58,7 @@ export async function checkManifests<Reference extends Checked>(
 ): Promise<Reference[]> {
   const queue = [...references];
   for (const checked of queue) {
-    const { context, manifests } = signedManifests(checked);
+    const { context, manifests } = await signedManifests(checked);
     const { tree } = context;
     const { limits } = context.parsing;
     if (manifests.length === 0 && hasManifestType(checked)) {

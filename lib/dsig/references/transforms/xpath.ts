@@ -66,7 +66,11 @@ export async function withExpression<T>(
     return use((node) => evaluate({ model, node, position: 1, size: 1, here }));
   } catch (error) {
     if (!(error instanceof XPathError)) throw error;
-    throw transformFailed(step, `the XPath "${excerpt(expression.text.trim())}" fails, because ${error.message}`);
+    throw transformFailed(
+      step,
+      `the XPath "${excerpt(expression.text.trim())}" fails, because ${error.message}`,
+      error,
+    );
   }
 }
 
