@@ -42,11 +42,19 @@ function isMisspelling(name: string, known: string): boolean {
   return a === `${b}s` || b === `${a}s` || isWithin(a, b, b.length >= 10 ? 2 : b.length >= 5 ? 1 : 0);
 }
 
+/** Names that programs use for things of their own, although each is only a slip away from an option. */
+const ORDINARY = new Set(['path', 'preferences', 'objectName', 'issue', 'mode', 'maxRetries']);
+
+/** `limits` is an object, so a number in `limit` is some other limit. */
+const isOrdinary = (name: string, value: unknown): boolean =>
+  ORDINARY.has(name) || (name === 'limit' && typeof value === 'number');
+
 /** @param holder - the option that these are the members of, if they are not a call's own */
 export function checkOptionNames(options: unknown, table: OptionTable<object>, holder = ''): void {
   if (typeof options !== 'object' || options === null) return;
   const given = options as Given;
   for (const name in given) {
+    if (isOrdinary(name, given[name]) && !holder && !Object.hasOwn(table, name)) continue;
     const meant = Object.hasOwn(table, name)
       ? name
       : Object.keys(table).find(

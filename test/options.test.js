@@ -91,6 +91,7 @@ test.each([
   ['sign', { keyInfo: { keyname: 'k' } }, 'keyName'],
   ['sign', { placement: { postion: 'first-child' } }, 'position'],
   ['sign', { references: [{ uri: '', transform: [] }] }, 'transforms'],
+  ['sign', { references: [{ uri: '', path: '/a' }] }, 'xpath'],
   ['sign', { objects: [{ text: 'a', mimetype: 'a/b' }] }, 'mimeType'],
   ['signFile', { outptu: 'x' }, 'output'],
   ['unsignFile', { signatures: 0 }, 'signature'],
@@ -124,6 +125,15 @@ test("one object can hold the options of every call, and a program's own", async
   for (const call of ['createSigner', 'sign', 'verify', 'explain', 'verifyFile', 'getObject', 'canonicalize']) {
     await expect((async () => CALLS[call](shared))()).resolves.toBeDefined();
   }
+});
+
+test.each([
+  ['sign', { path: 'a.xml' }],
+  ['sign', { preferences: {}, objectName: 'a' }],
+  ['verify', { limit: 10 }],
+  ['verify', { detached: false }],
+])('%s ignores %j, which has a meaning of its own', async (call, options) => {
+  await expect(CALLS[call](options)).resolves.toBeDefined();
 });
 
 test.each([[{ checkvalidity: undefined }], [{ allowlegacy: true }], [{ checkValidity: true, checkvalidity: true }]])(

@@ -38,5 +38,8 @@ export const VERIFY_OPTIONS: OptionTable<VerifyOptions> = {
   signature: 'guarded',
   verifyManifests: 'guarded',
   minSigners: MIN_SIGNERS_MISPLACED,
-  detached: () => 'detached is an option of verifyFile and readSignedFile, from xmlseal/file. Here, pass resolve',
+  detached: (value) =>
+    value === false
+      ? undefined
+      : 'detached is an option of verifyFile and readSignedFile, from xmlseal/file. Here, pass resolve',
 };
