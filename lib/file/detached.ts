@@ -2,8 +2,9 @@
 
 import { basename } from 'node:path';
 import type { Context } from '../dsig/context';
+import { allReferences } from '../dsig/references/all';
 import { isSameDocument } from '../dsig/references/dereference';
-import { readReferences, readSignature } from '../dsig/syntax/signature';
+import { readReferences, readSignature, type ReferenceSyntax } from '../dsig/syntax/signature';
 import { chooseSignatures } from '../dsig/verify/choose';
 import type { VerifyOptions } from '../dsig/verify/options';
 import { excerpt, option, unlessRefused, words, XmlSealError } from '../errors';
@@ -22,10 +23,12 @@ export async function uriOfFile(
   options: VerifyOptions,
 ): Promise<string> {
   const { tree, parsing } = context;
-  const references = (await chooseSignatures(context, options.signature)).flatMap(
-    (element) =>
-      unlessRefused(() => readReferences(tree, readSignature(tree, element, parsing.limits), parsing.limits)) ?? [],
-  );
+  const referencesOf = (element: number): ReferenceSyntax[] => {
+    const syntax = readSignature(tree, element, parsing.limits);
+    return options.verifyManifests ? allReferences(context, syntax) : readReferences(tree, syntax, parsing.limits);
+  };
+  const chosen = await chooseSignatures(context, options.signature);
+  const references = chosen.flatMap((element) => unlessRefused(() => referencesOf(element)) ?? []);
   const external = new Set(references.flatMap(({ uri }) => (isSameDocument(uri) ? [] : [uri ?? ''])));
   const uris = [...external].filter((uri) => !mapped.has(uri));
   // With none, the verdict says what is wrong with the signature, or what it covers instead.

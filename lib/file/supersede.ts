@@ -9,13 +9,7 @@ import { findInsertionPoint, nameReferences } from '../dsig/sign/plan';
 import type { Supersedes } from '../dsig/sign/prepare';
 import { base64Of } from '../dsig/syntax/elements';
 import { readSignatureMethod } from '../dsig/syntax/methods';
-import {
-  isTemplate,
-  readReferences,
-  readSignature,
-  readSignatureValue,
-  type SignatureSyntax,
-} from '../dsig/syntax/signature';
+import { readReferences, readSignature, readSignatureValue, type SignatureSyntax } from '../dsig/syntax/signature';
 import { canonicalSignedInfo } from '../dsig/syntax/signed-info';
 import { isSignatureOf } from '../engine/check';
 import type { Signer } from '../engine/signer';
@@ -30,8 +24,7 @@ type Target = readonly [uri: string | undefined, expressions: readonly string[]]
 export function supersededBy(options: SignOptions): Supersedes {
   return async (context, element) => {
     const { tree, parsing } = context;
-    if (element === tree.root || isTemplate(tree, element) || (options.form ?? 'enveloped') !== 'enveloped')
-      return false;
+    if (element === tree.root || (options.form ?? 'enveloped') !== 'enveloped') return false;
     // A countersignature would go with it.
     if (tree.signatureElements.some((other) => other !== element && tree.contains(element, other))) return false;
     const { references } = await nameReferences(context, options.references ?? [{ uri: '' }]);

@@ -18,12 +18,14 @@ beforeAll(() => {
     'template.xml',
     `<order>${template(WHOLE, { algorithm: 'rsa-sha1', after: keyInfo('<ds:X509Data/>') })}</order>`,
   );
+  write('part.xml', `<order><total Id="t"/>${template(reference('#t'))}</order>`);
   cli(`sign template.xml ${KEY} --template -o sample.xml`);
   cli(`sign order.xml ${KEY} --form detached -o order.sig`);
 });
 
 test.each([
   [`sign template.xml ${KEY}`, 2, /is a template.*Pass --template/],
+  [`sign part.xml ${KEY}`, 0, /warning: part.xml: .*is a template.*--template/],
   [`sign template.xml ${KEY} --template`, 0, /warning: this algorithm or key is weak/],
   [`sign template.xml ${KEY} --template --key-info leaf`, 2, /--key-info cannot be used with --template/],
   [`sign order.xml ${KEY} --like sample.xml`, 2, /SHA-1.*--allow-legacy/],
@@ -43,6 +45,18 @@ test('--like gives what --print-template and then --template give', () => {
   expect(cli(`sign printed.xml ${KEY} --template -o signed.xml`).status).toBe(0);
   expect(direct).toMatchObject({ stderr: '', stdout: readFileSync(path('signed.xml'), 'utf8') });
   expect(cli('verify signed.xml --key cert.pem --allow-legacy').status).toBe(0);
+});
+
+test("--like leaves out the sample's role with a warning, and --print-template keeps a place for it", () => {
+  const role = (text) => `<SignerRole><ClaimedRoles><ClaimedRole>${text}</ClaimedRole></ClaimedRoles></SignerRole>`;
+  const after = `<ds:Object><QualifyingProperties xmlns="http://uri.etsi.org/01903/v1.3.2#"><SignedProperties Id="p"><SignedSignatureProperties><SigningTime/>${role('Theirs')}</SignedSignatureProperties></SignedProperties></QualifyingProperties></ds:Object>`;
+  write('role.xml', `<order>${template([WHOLE, reference('#p')], { after })}</order>`);
+  expect(cli(`sign order.xml ${KEY} --like role.xml`)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('</SigningTime></SignedSignatureProperties>'),
+    stderr: expect.stringMatching(/<SignerRole> on line 4 describes its own signer, and was left out/),
+  });
+  expect(cli('sign order.xml --like role.xml --print-template').stdout).toContain(role(''));
 });
 
 test('--print-template leaves empty what --like refuses, and names it', () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { sign, verify } from '../../lib';
 import { readSignedFile, signFile, verifyFile } from '../../lib/file';
-import { testSigner } from '../dsig/sign/templates';
+import { reference, template, testSigner } from '../dsig/sign/templates';
 import { testKey } from '../interop/test-keys.cjs';
 import { refusal, scratchFolder } from '../support/run';
 
@@ -68,6 +68,29 @@ test('of several signed files, it is the one of that name, and the others must b
   expect((await readSignedFile(file, { keys, detached, resolve: () => 'other' })).text()).toBe(DATA);
   expect(await codeOf(file, { detached })).toBe('ERR_REFERENCE_UNRESOLVED');
   expect(await codeOf(write('third.xml', DATA), { detached })).toBe('ERR_REFERENCE_UNRESOLVED');
+});
+
+test('a reference with no URI is to the file, which is streamed if it is large', async () => {
+  const data = 'a'.repeat(100_000);
+  const detached = write(
+    'no-uri.sig',
+    await sign(template(reference()), { signer, template: true, resolve: () => data }),
+  );
+  const options = { keys, detached, limits: { maxDocumentBytes: 20_000 } };
+  expect((await verifyFile(write('large.txt', data), options)).signatures).toHaveLength(1);
+  expect((await refusal(verifyFile(write('large.txt', `${data}b`), options))).code).toBe('ERR_DIGEST_MISMATCH');
+});
+
+test('with verifyManifests, a signed Manifest may list the file, and an unsigned one may not', async () => {
+  const after = `<ds:Object><ds:Manifest Id="m">${reference('data.xml')}</ds:Manifest></ds:Object><ds:Object Id="o"/>`;
+  const signing = (uri) => sign(template(reference(uri), { after }), { signer, template: true, resolve: () => DATA });
+  const options = { detached: write('manifest.sig', await signing('#m')), verifyManifests: true };
+  const file = write('data.xml', DATA);
+  expect((await readSignedFile(file, { keys, ...options })).text()).toBe(DATA);
+  expect(await codeOf(write('forged.xml', '<forged/>'), options)).toBe('ERR_DIGEST_MISMATCH');
+  expect(await codeOf(file, { ...options, verifyManifests: false })).toBe('ERR_PARTIAL_COVERAGE');
+  write('manifest.sig', await signing('#o'));
+  expect(await codeOf(file, options)).toBe('ERR_PARTIAL_COVERAGE');
 });
 
 test('counts the signers of a file that holds several detached signatures', async () => {

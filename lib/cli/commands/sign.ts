@@ -1,6 +1,7 @@
 import { DIGESTS, findDigest } from '../../algorithms/digests';
 import type { SignOptions } from '../../dsig/sign/options';
 import type { Prepared } from '../../dsig/sign/prepare';
+import { isTemplate, nameSignature } from '../../dsig/syntax/signature';
 import { createSigner, type Signer } from '../../engine/signer';
 import { invalidArgument } from '../../errors';
 import { deliver } from '../../file/output';
@@ -103,7 +104,7 @@ async function openSigner(
 }
 
 function warnOfResult(
-  { signer, blank, omitted = [] }: Prepared,
+  { signer, blank, next, omitted = [] }: Prepared,
   file: string,
   values: Values<typeof SIGNER_FLAGS & typeof OUTPUT_FLAGS & typeof SIGN_FLAGS>,
 ): void {
@@ -112,6 +113,12 @@ function warnOfResult(
       signer,
       digest: blank.references.find(({ digestUri }) => findDigest(digestUri)?.legacy)?.digestUri,
     });
+  }
+  const { tree } = blank.context;
+  const unfilled = tree.signatureElements.find((element) => isTemplate(tree, element));
+  if (unfilled !== undefined && !values.template && !next) {
+    const fact = `${nameSignature(tree, unfilled)} is a template, and was left unsigned`;
+    printError(`xmlseal: warning: ${file}: ${fact}. --template fills it in.`);
   }
   for (const note of omitted) printError(`xmlseal: warning: ${note}`);
   const flags = ['key', 'cert', 'hmac-key', 'algorithm', 'passphrase-file', 'pin-file'] as const;
@@ -125,7 +132,7 @@ function warnOfResult(
     output: values.output,
     isInPlace: values['in-place'] === true || values.output === file,
   };
-  const [warning, ...lines] = readerWarning(blank.context.tree, invocation);
+  const [warning, ...lines] = readerWarning(tree, invocation);
   if (warning !== undefined) for (const line of [`xmlseal: warning: ${file}: ${warning}`, ...lines]) printError(line);
 }
 

@@ -1,6 +1,6 @@
 // What a new signature does to those that the document already has.
 
-import { invalidArgument, option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
+import { option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
 import { equalBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
@@ -38,10 +38,7 @@ export async function withoutBreaking<Result extends Changed>(
   if (tree.signatureElements.length > maxSignatures)
     throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
   const removed = new Set<number>();
-  for (const element of tree.signatureElements) {
-    if (await supersedes?.(original, element)) removed.add(element);
-    else if (!template && replace !== true && isTemplate(tree, element)) throw templateMet(original, element);
-  }
+  for (const element of tree.signatureElements) if (await supersedes?.(original, element)) removed.add(element);
   for (;;) {
     const isGone = (element: number, strictly = false): boolean =>
       [...removed].some((outer) => tree.contains(outer, element) && !(strictly && outer === element));
@@ -58,11 +55,6 @@ export async function withoutBreaking<Result extends Changed>(
     }
     if (removed.size === count) return { result, removed: outermost };
   }
-}
-
-function templateMet({ tree }: Context, element: number): XmlSealError {
-  const advice = words`Pass ${option('template')} to fill it in, or remove it.`;
-  return invalidArgument(words`${nameSignature(tree, element)} is a template: its SignatureValue is empty. ${advice}`);
 }
 
 /** What a signature depends on within its document. No key is needed to see that it has changed. */
@@ -103,7 +95,10 @@ async function whyBroken(
 }
 
 function wouldBreak({ tree }: Context, element: number, reason: Wording): XmlSealError {
+  const name = nameSignature(tree, element);
   const advice = words`Pass ${option('replace')} to remove it, sign inner elements before outer ones, or have every signer pass ${option('cosign')}.`;
-  const message = words`${nameSignature(tree, element)} would break. ${reason} ${advice}`;
+  const message = isTemplate(tree, element)
+    ? words`${name} is a template: its SignatureValue is empty. Pass ${option('template')} to fill it in, or ${option('replace')} to remove it.`
+    : words`${name} would break. ${reason} ${advice}`;
   return new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
 }

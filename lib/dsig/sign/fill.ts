@@ -4,7 +4,7 @@
 
 import type { Digest } from '../../algorithms/digests';
 import type { Signer } from '../../engine/signer';
-import { invalidArgument } from '../../errors';
+import { invalidArgument, XmlSealError } from '../../errors';
 import { toBase64 } from '../../runtime/base64';
 import { digest, utf8Text } from '../../runtime/platform';
 import type { Draft, Edit } from '../../xml/edit/splice';
@@ -106,13 +106,17 @@ async function fillDigests({ context, syntax, references }: Blank, digester: () 
       const value = await digestOf(tree, reference, await octetsOf(reference));
       if (overwrite(tree, reference.digestValue, toBase64(value))) changed.push(reference);
     }
-    if (round > 0 && changed.length === pending.length) {
-      throw invalidArgument(
-        `${nameReference(tree, changed[0])} covers its own Signature, so it could never verify. Add the enveloped-signature transform.`,
-      );
-    }
+    if (round > 0 && changed.length === pending.length) throw circular(tree, changed[0]);
     pending = changed.filter((reference) => mayCover(context, reference, blanks));
   }
+}
+
+function circular(tree: Tree, reference: ReferenceSyntax): XmlSealError {
+  const fact = `${nameReference(tree, reference)} covers its own Signature, so it could never verify.`;
+  if (!reference.transforms.slice(1).some(({ uri }) => uri === ENVELOPED))
+    return invalidArgument(`${fact} Add the enveloped-signature transform.`);
+  const advice = 'The enveloped-signature transform must come first, since it removes nothing from bytes.';
+  return new XmlSealError('ERR_TRANSFORM_FAILED', `${fact} ${advice}`);
 }
 
 function digestOf(tree: Tree, reference: ReferenceSyntax, { bytes }: Octets): Promise<Uint8Array> | Uint8Array {

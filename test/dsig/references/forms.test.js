@@ -87,6 +87,10 @@ describe('an XPointer', () => {
     expect((await check(over(uri, expected), { allowPartial: true })).content.text()).toBe(expected);
   });
 
+  test.each(['#xpointer(//none)', '#xpointer(//item', '#xpointer(//item[)'])('%s is unresolved', async (uri) => {
+    expect(await verdict(over(uri, ITEM), { allowPartial: true })).toBe('ERR_REFERENCE_UNRESOLVED');
+  });
+
   test('covers what it identifies, and no more', async () => {
     const signed = over('#xpointer(//item)', ITEM);
     const verdicts = await Promise.all(
@@ -178,6 +182,14 @@ describe('C14N before the enveloped transform', () => {
     const signed = signedWith(transform(INCLUSIVE), ENVELOPED, xpath('not(ancestor-or-self::ds:Signature)'));
     expect(await verdict(signed, { mustCover: '#i' })).toBe('valid');
     expect(await verdict(changed(signed, 'tea', 'gin'))).toBe(MISMATCH);
+  });
+
+  test('is refused by sign if nothing else removes the Signature', async () => {
+    const references = [{ uri: '', transforms: ['c14n', 'enveloped-signature'] }];
+    expect(await refusal(sign(ORDER, { signer: await testSigner(), references }))).toMatchObject({
+      code: 'ERR_TRANSFORM_FAILED',
+      message: expect.stringMatching(/must come first/),
+    });
   });
 
   test('removes nothing by itself', async () => {

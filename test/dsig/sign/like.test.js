@@ -47,7 +47,6 @@ describeWith([corpus], 'a real-world document, signed again like itself', () => 
   const all = corpusCases('signatures.json').filter(({ file }) => file.startsWith('real-world/'));
   const files = [...new Map(all.map((one) => [one.file.replace(/^real-world\/|\.xml$/g, ''), one]))];
   const REFUSED = {
-    'facturae-invoice': /<etsi:SignerRole> on line \d+ is particular to the sample's signer/,
     'wss-ekasa-request': /<wsse:Reference> on line \d+ is particular/,
     'xades-dss-lta': /holds no XML document in an Object/,
     'xades-dss-manifest': /Reference 2 \(sample.png\) of the Manifest on line \d+ signs data outside the sample/,
@@ -75,6 +74,7 @@ describeWith([corpus], 'a real-world document, signed again like itself', () => 
         'Modulus',
         'SignatureValue',
         'SigningTime',
+        'ClaimedRole',
       ])
         expect(valuesOf(ours, name).filter((value) => valuesOf(original, name).includes(value))).toEqual([]);
     },
@@ -222,6 +222,18 @@ test('with replace, a signed document can be its own sample', async () => {
   expect((await refusal(sign(like, { signer, like }))).code).toBe('ERR_WOULD_BREAK_SIGNATURE');
   expect(await sign(like, { signer, like, replace: true })).toBe(await sign('<a></a>', { signer, like }));
 });
+
+test.each([false, true])(
+  "a template in the document is not the sample's, and stays unsigned (replace: %p)",
+  async (replace) => {
+    const like = await sampleOf(`<r><i Id="i">${template(reference('#i', [ENVELOPED]))}</i>${template(WHOLE)}</r>`);
+    const planted = template(reference('secret.txt'));
+    const resolve = jest.fn(() => 'secret');
+    const signed = await sign(`<r><note>${planted}</note><i Id="j"/></r>`, { signer, like, replace, resolve });
+    expect([signed.includes(planted), resolve.mock.calls]).toEqual([true, []]);
+    for (const signature of [1, 2]) await verify(signed, { ...trusting, signature });
+  },
+);
 
 describe('the sample is untrusted', () => {
   const holding = (references, options) => `<a>${template(references, options)}</a>`;

@@ -402,13 +402,24 @@ test.each([
   );
 });
 
+describe('without the option, a template', () => {
+  test('that a new signature would break is named as one', async () => {
+    expect(await refusal(sign(within(template(WHOLE)), { signer }))).toMatchObject({
+      code: 'ERR_WOULD_BREAK_SIGNATURE',
+      option: 'template',
+      message: expect.stringMatching(/line 1 is a template.*Pass template/),
+    });
+  });
+
+  test('over another part is content like any other', async () => {
+    const unsigned = template(reference('#i'));
+    const signed = await sign(within(unsigned), { signer });
+    expect(signed).toContain(unsigned);
+    expect((await verify(signed, { ...trusting, signature: 1 })).content.coversDocument).toBe(true);
+  });
+});
+
 test.each([
-  [
-    'a template without the option',
-    within(template(reference('#i'))),
-    { template: undefined },
-    /line 1 is a template.*Pass template/,
-  ],
   ['no template', within(''), {}, /SignatureValue is empty, and there is none/],
   ['a reference over its own digest', within(template(reference(''))), {}, /covers its own Signature/],
   [

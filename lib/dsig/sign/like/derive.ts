@@ -1,6 +1,7 @@
 // From the signatures of a sample to the edits that put the same templates into a document.
 
 import { DSIG } from '../../../algorithms/uris';
+import type { Signer } from '../../../engine/signer';
 import { excerpt, option, type Wording, words } from '../../../errors';
 import { attributeInsertion, type Draft, type Edit, insertion } from '../../../xml/edit/splice';
 import type { Tree } from '../../../xml/tree/tree';
@@ -8,7 +9,7 @@ import type { Context } from '../../context';
 import { isSameDocument } from '../../references/dereference';
 import { aroundRoot, inPlaceOfRoot } from '../layout';
 import type { SignOptions } from '../options';
-import { isXades } from '../template/signed-properties';
+import { isXades, signerStatements } from '../template/signed-properties';
 import { Copier, declarationsOf, DOCUMENT } from './copy';
 import { cannotFollow, Paths } from './paths';
 import { aimReferences } from './references';
@@ -20,18 +21,18 @@ export interface Derived {
   readonly edits: Edit[];
   /** Sentences, each on a part that is signed and cannot be carried over. The template has that part empty. */
   readonly obstacles: Wording[];
-  /** Sentences, each on a part that nothing signs and that was left out, such as a timestamp. */
+  /** Sentences, each on a part that was left out: one that nothing signs, or that describes the sample's signer. */
   readonly omitted: string[];
 }
 
-/** @param chainLength - how many certificates the signer has */
+/** @param signer - who will sign at once. Without one, the templates are for a person to complete. */
 export async function deriveTemplates(
   draft: Draft,
   context: Context,
   options: Options,
-  chainLength = 1,
+  signer?: Signer,
 ): Promise<Derived> {
-  const all = (await readSample(options)).map((theirs) => derive(theirs, draft, context, options, chainLength));
+  const all = (await readSample(options)).map((theirs) => derive(theirs, draft, context, options, signer));
   // Of a sample's several signatures, those that the document has already are left as they are.
   const missing = all.filter(({ isThere }) => !isThere);
   const derived = missing.length > 0 ? missing : all;
@@ -47,7 +48,7 @@ function derive(
   draft: Draft,
   context: Context,
   options: Options,
-  chainLength: number,
+  signer: Signer | undefined,
 ): Derived & { isThere: boolean } {
   const { sample, syntax, references } = theirs;
   const { tree } = sample;
@@ -67,16 +68,17 @@ function derive(
     context,
     form === 'detached' ? options.uri : undefined,
   );
-  const omit = syntax.objects
+  const unsigned = syntax.objects
     .flatMap((object) => (isSigned(object) ? unsignedProperties(tree, object) : [object]))
     .filter((element) => !isSigned(element));
+  const statements = signer ? signerStatements(tree, syntax.objects.filter(isSigned)) : [];
   const hasKeyName = Boolean(options.keyInfo && options.keyInfo.keyName !== undefined);
   const copier = new Copier(tree, {
     signature,
     uris,
-    omit,
+    omit: [...unsigned, ...statements],
     content,
-    chainLength: Math.max(1, chainLength),
+    chainLength: signer?.certificates.length || 1,
     hasKeyName,
     ids: context.ids,
   });
@@ -84,6 +86,8 @@ function derive(
     placement?.top ?? signature,
     placement ? context.tree.namespacesAt(placement.parent) : new Map(),
   );
+  const leftOut = (cause: string) => (element: number) =>
+    `The sample's <${excerpt(tree.name(element))}> on line ${tree.line(element)} ${cause}, and was left out.`;
   let edits;
   if (placement) edits = [insertion(context.tree, placement.element, placement.place, markup)];
   else if (content === undefined) edits = inPlaceOfRoot(draft, markup);
@@ -91,10 +95,7 @@ function derive(
   return {
     edits,
     obstacles: [...obstacles, ...copier.obstacles],
-    omitted: omit.map(
-      (element) =>
-        `The sample's <${excerpt(tree.name(element))}> on line ${tree.line(element)} is not signed, and was left out.`,
-    ),
+    omitted: [...unsigned.map(leftOut('is not signed')), ...statements.map(leftOut('describes its own signer'))],
     isThere: context.tree.signatureElements.some((other) => context.tree.parent(other) === placement?.parent),
   };
 }

@@ -4,6 +4,7 @@ import { invalidArgument, wordingOf, words, XmlSealError } from '../../../errors
 import { Policy } from '../../../trust/algorithm-policy';
 import type { XmlInput } from '../../../xml/parser/parse';
 import { type Context, openDocument } from '../../context';
+import { allReferences } from '../../references/all';
 import { isSameDocument, missingId, parseTarget } from '../../references/dereference';
 import { requireTransform } from '../../references/transforms/table';
 import { readCanonicalization, readSignatureMethod } from '../../syntax/methods';
@@ -11,7 +12,6 @@ import { enclosingSignature, readSignature, type ReferenceSyntax, type Signature
 import { chooseSignatures } from '../../verify/choose';
 import { acceptedDigest } from '../../verify/references';
 import type { SignOptions } from '../options';
-import { allReferences } from '../template/blank';
 
 /** Each is looked up among the references, so their number needs a limit. */
 const MOST_OBJECTS = 100;

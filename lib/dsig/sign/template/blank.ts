@@ -1,48 +1,18 @@
 // Turns a template into a blank Signature: the signer's details are written, and each digest gets room.
 
 import { fillKeyInfo } from '../../../keyinfo/fill';
-import { limitError } from '../../../limits';
 import { fromBase64 } from '../../../runtime/base64';
 import { contentReplacement, type Draft } from '../../../xml/edit/splice';
 import { type Context, reopen } from '../../context';
-import { isSameDocument, parseTarget } from '../../references/dereference';
+import { allReferences } from '../../references/all';
+import { isSameDocument } from '../../references/dereference';
 import { textOf } from '../../syntax/elements';
-import { manifestsAt, readManifest } from '../../syntax/manifest';
 import { requireDigest } from '../../syntax/methods';
-import {
-  enclosingSignature,
-  readReferences,
-  readSignature,
-  type ReferenceSyntax,
-  type SignatureSyntax,
-} from '../../syntax/signature';
+import { readSignature, type ReferenceSyntax } from '../../syntax/signature';
 import type { Changed } from '../existing';
 import { type Blank, BLANK_VALUE, blankDigest } from '../fill';
 import type { SignOptions } from '../options';
 import { fillSignedProperties } from './signed-properties';
-
-/** The references of SignedInfo, after those of the Manifests in its Objects and of the Manifests that any of them names. */
-export function allReferences({ tree, ids, parsing }: Context, syntax: SignatureSyntax): ReferenceSyntax[] {
-  const { limits } = parsing;
-  const manifests = new Set(syntax.objects.flatMap((object) => manifestsAt(tree, object)));
-  const follow = (references: ReferenceSyntax[]): ReferenceSyntax[] => {
-    for (const { uri } of references) {
-      const id = isSameDocument(uri) ? parseTarget(uri)?.id : undefined;
-      // A Manifest within another Signature is that signer's to fill.
-      for (const manifest of manifestsAt(tree, id === undefined ? undefined : ids.find(id)))
-        if ((enclosingSignature(tree, manifest) ?? syntax.element) === syntax.element) manifests.add(manifest);
-    }
-    return references;
-  };
-  const own = follow(readReferences(tree, syntax, limits));
-  const listed = [];
-  for (const manifest of manifests) {
-    listed.unshift(...follow(readManifest(tree, manifest, limits)));
-    if (listed.length > limits.maxReferences)
-      throw limitError("The number of references in a signature's Manifests", 'maxReferences', limits.maxReferences);
-  }
-  return [...listed, ...own];
-}
 
 /** A digest that the template gives for external data stands, unless `resolve` has the data. */
 async function isGiven({ tree, options }: Context, { uri, digestUri, digestValue }: ReferenceSyntax): Promise<boolean> {

@@ -3,25 +3,37 @@
 import { option, words, XmlSealError } from '../../../errors';
 import { Draft } from '../../../xml/edit/splice';
 import { type Context, reopen } from '../../context';
+import { allReferences } from '../../references/all';
 import { readSignatureMethod } from '../../syntax/methods';
 import { isTemplate, readSignature } from '../../syntax/signature';
 import { chooseSignatures } from '../../verify/choose';
 import { withoutBreaking } from '../existing';
 import { fill, mayCover, type Prepared } from '../fill';
 import type { SignOptions } from '../options';
-import { allReferences, blankOut } from './blank';
+import { blankOut } from './blank';
 import { signerFor } from './signer';
 
-/** Prepares the first of the document's templates, with a way on to the next. */
+const templatesOf = ({ tree }: Context): number[] =>
+  tree.signatureElements.filter((element) => isTemplate(tree, element));
+
+/** Prepares the templates that the `signature` option asks for: by default all. */
 export async function prepareTemplate(draft: Draft, context: Context, options: SignOptions): Promise<Prepared> {
-  const { tree, parsing } = context;
-  const templatesOf = ({ tree: within }: Context): number[] =>
-    within.signatureElements.filter((element) => isTemplate(within, element));
   const all = templatesOf(context);
   const chosen = all.length === 0 ? [] : await chooseSignatures(context, options.signature);
   const templates = all.filter((element) => chosen.includes(element));
   if (templates.length === 0) throw noTemplate(all.length > 0);
+  return prepareThese(draft, context, templates, options);
+}
 
+/** Prepares the first of `templates`, with a way on to the next. Any other template in the document stays as it is. */
+export async function prepareThese(
+  draft: Draft,
+  context: Context,
+  templates: readonly number[],
+  options: SignOptions,
+): Promise<Prepared> {
+  const { tree, parsing } = context;
+  const all = templatesOf(context);
   const template = firstToSign(context, templates);
   const method = readSignatureMethod(tree, readSignature(tree, template, parsing.limits).signatureMethod);
   const signer = await signerFor(method.algorithm, options.signer);
@@ -36,7 +48,10 @@ export async function prepareTemplate(draft: Draft, context: Context, options: S
     prepared.finish(method.hmacBits === undefined ? value : value.subarray(0, method.hmacBits / 8));
   const next = (value: Uint8Array): Promise<Prepared> => {
     const signed = Draft.parse(finish(value), parsing);
-    return prepareTemplate(signed, reopen(context, signed), options);
+    const after = reopen(context, signed);
+    const waiting = all.filter((element) => element !== template);
+    const rest = templatesOf(after).filter((_, index) => templates.includes(waiting[index]));
+    return prepareThese(signed, after, rest, options);
   };
   return { ...prepared, finish, next: templates.length > 1 ? next : undefined };
 }

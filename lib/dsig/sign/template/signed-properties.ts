@@ -23,8 +23,17 @@ function below(tree: Tree, parents: readonly number[], ...path: string[]): reado
   return path.reduce(step, parents);
 }
 
+const signatureProperties = (tree: Tree, objects: readonly number[]): readonly number[] =>
+  below(tree, objects, 'QualifyingProperties', 'SignedProperties', 'SignedSignatureProperties');
+
+/** The optional properties in which a signer says who or where they are. The schema allows one of each. */
+export function signerStatements(tree: Tree, objects: readonly number[]): number[] {
+  const names = ['SignatureProductionPlace', 'SignatureProductionPlaceV2', 'SignerRole', 'SignerRoleV2'];
+  return names.flatMap((name) => below(tree, signatureProperties(tree, objects), name).slice(0, 1));
+}
+
 export async function fillSignedProperties(tree: Tree, objects: readonly number[], signer: Signer): Promise<Edit[]> {
-  const properties = below(tree, objects, 'QualifyingProperties', 'SignedProperties', 'SignedSignatureProperties');
+  const properties = signatureProperties(tree, objects);
   const now = new Date().toISOString().replace(/\.\d+/, '');
   const times = below(tree, properties, 'SigningTime').filter((time) => isEmpty(tree, time));
   const edits = times.map((time) => contentReplacement(tree, time, now));
