@@ -58,7 +58,10 @@ function titleOf(algorithm: EncryptionAlgorithm): string {
 
 /** Why no provider can use the algorithm, with the key if one is given. Undefined if one can. */
 export function obstacleTo(algorithm: EncryptionAlgorithm, provided?: ProvidedKey): XmlSealError | undefined {
-  if (hasRoute(algorithm, provided)) return undefined;
+  return hasRoute(algorithm, provided) ? undefined : whyNoRoute(algorithm, provided);
+}
+
+function whyNoRoute(algorithm: EncryptionAlgorithm, provided: ProvidedKey | undefined): XmlSealError {
   if (!provided || !hasRoute(algorithm)) {
     const message = `No provider has ${titleOf(algorithm)}. Use another algorithm, or a provider or runtime that has this one.`;
     return new XmlSealError('ERR_ALGORITHM_UNSUPPORTED', message);
@@ -88,7 +91,7 @@ async function run<A extends EncryptionAlgorithm, T>(
       refusal ??= error;
     }
   }
-  throw refusal ?? obstacleTo(algorithm, provided);
+  throw refusal ?? whyNoRoute(algorithm, provided);
 }
 
 const sizeOf = ({ bits }: Key): number => Math.ceil(bits / 8);

@@ -74,7 +74,8 @@ function orPortable<T extends Key | Certificate>(
     return reading
       .catch(() => undefined)
       .then((result) => {
-        if (result && isPostQuantum(('publicKey' in result ? result.publicKey : result).type)) return result;
+        const found: Key | Certificate | undefined = result;
+        if (found && isPostQuantum(('publicKey' in found ? found.publicKey : found).type)) return result as T;
         throw error;
       });
   }
