@@ -14,7 +14,7 @@ import type { Certificate } from '../../keys/key';
 import { readCertificate } from '../../keys/native';
 import { limitError, type Limits } from '../../limits';
 import { concatBytes, equalBytes, latin1Text } from '../../runtime/bytes';
-import { digest, digestInTurns } from '../../runtime/platform';
+import { digestInTurns } from '../../runtime/platform';
 import { algorithmOf } from '../issuer-signature';
 import { decode, EssSigningCertificate, RawSignedData, RawSignerInfo, RawTstInfo } from './schemas';
 
@@ -154,9 +154,8 @@ export async function certificateOf(der: Uint8Array): Promise<Certificate | unde
 }
 
 async function findAuthority(token: Token, others: readonly Uint8Array[]): Promise<Certificate> {
-  const { digest: hash, value } = token.certificateHash;
   for (const der of [...token.certificates, ...others]) {
-    const certificate = equalBytes(await digest(hash.name, der), value) && (await certificateOf(der));
+    const certificate = (await isHashOf(token.certificateHash, der)) && (await certificateOf(der));
     if (certificate) return certificate;
   }
   const advice = words`Pass that certificate in ${option('timestampTrust')}`;

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { createSigner } from '../../../lib';
 import { testKey } from '../../interop/test-keys.cjs';
+import { ROOT } from '../../support/needs';
 import { mustRun } from '../../support/run';
 import { CA, createPki } from '../../trust/pki';
 
@@ -15,7 +16,7 @@ export const signerOf = (name = 'p256') =>
 export const pinned = (name = 'p256') => ({ keys: [testKey(name).certificate] });
 
 /** INVOICE, signed with the test key `p256`, and timestamped by `openssl ts` under a certificate that is in the token. */
-export const levelT = () => readFileSync(join(__dirname, 'level-t.xml'), 'utf8');
+export const levelT = () => readFileSync(join(ROOT, 'test/profiles/xades/level-t.xml'), 'utf8');
 
 /** The first element of this name, as it is written. */
 export const elementIn = (xml, name) => new RegExp(`<${name}[ >][^]*?</${name}>`).exec(xml)[0];
