@@ -93,7 +93,7 @@ describeWith([corpus], 'the XAdES corpus', () => {
   ])('in %s a change to %s breaks a later timestamp, though not the signature', async (name, element) => {
     const one = byId(name);
     const text = corpusFile(one.file).toString('latin1');
-    const changed = Buffer.from(text.replace(new RegExp(`<\\w+:${element}\\b[^>]*>`), '$& '), 'latin1');
+    const changed = Buffer.from(text.replace(new RegExp(`<(\\w+:)?${element}\\b[^>]*>`), '$& '), 'latin1');
     await verify(changed, corpusOptions(one));
     expect((await refusal(verifyXades(changed, corpusOptions(one)))).code).toBe('ERR_TIMESTAMP_INVALID');
   });
