@@ -1,7 +1,7 @@
 // All that a profile may use of xmlenc/. What a profile lacks is added here, for every profile.
 
 import type { Context } from '../dsig/context';
-import { invalidArgument } from '../errors';
+import { invalidArgument, XmlSealError } from '../errors';
 import type { Limits } from '../limits';
 import { concatBytes } from '../runtime/bytes';
 import { utf8Bytes } from '../runtime/platform';
@@ -15,7 +15,7 @@ import type { ReceiverKeys } from './decrypt/receiver';
 import { createContentKey, writeEncryptedData } from './encrypt/content-key';
 import { serialize } from './encrypt/encrypt';
 import type { SenderOptions } from './encrypt/options';
-import { TYPES } from './syntax/elements';
+import { findElements, TYPES } from './syntax/elements';
 
 export { decryptionFailed } from './decrypt/failure';
 export type { DecryptionKey, ReceiverOptions } from './decrypt/options';
@@ -50,6 +50,13 @@ export function startDecryption(options: ReceiverOptions, limits: Limits, keys?:
         const { tree, parsing } = context;
         if (tree.isFromDtd(encryptedData))
           throw invalidArgument('An EncryptedData that comes from an entity cannot be replaced.');
+        // Its transforms could probe what an earlier step decrypted, and would run before any signature has verified.
+        if (findElements(tree, 'CipherReference').length > 0) {
+          throw new XmlSealError(
+            'ERR_REFERENCE_UNRESOLVED',
+            'A CipherReference is not accepted in this kind of message. Ask the sender for a CipherValue.',
+          );
+        }
         const isCovered = (element: number): boolean => isSigned && tree.contains(tree.parent(encryptedData), element);
         const accept = (bytes: Uint8Array): Uint8Array => parsePlaintext(context, encryptedData, bytes, true).bytes;
         const [plaintext] = await decryption.decrypt(context, [encryptedData], isCovered, accept);

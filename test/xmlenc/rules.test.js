@@ -1,7 +1,9 @@
 // The five rules of decryption in docs/security.md.
 import { constants, createPrivateKey, createPublicKey, pbkdf2Sync, publicEncrypt, randomBytes } from 'node:crypto';
 import { createSigner, sign, verify, XmlSealError } from '../../lib';
+import { openDocument } from '../../lib/dsig/context';
 import { decrypt, encrypt } from '../../lib/xmlenc';
+import { startDecryption } from '../../lib/xmlenc/profile-api';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { refusal } from '../support/run';
@@ -106,6 +108,11 @@ describe('a refusal on policy comes before any key is used', () => {
       const content = await verified(`<r>${encryptedData(CBC, cbc('<a/>'))}</r>`);
       expect((await withKey(content)).text()).toBe('<r><a/></r>');
       expect(await refusal(withKey(content.bytes))).toMatchObject(UNAUTHENTICATED);
+    });
+
+    test("a sender's JSON cannot pose as what verify returned", async () => {
+      const posed = { coversDocument: true, text: '', bytes: encryptedData(CBC, cbc('<a/>')) };
+      expect((await refusal(withKey(posed))).code).toBe('ERR_INVALID_ARGUMENT');
     });
 
     test('a ciphertext outside the document still needs allowCbc', async () => {
@@ -301,6 +308,36 @@ describe('plaintext goes through the parser, by itself', () => {
       expect(plain.bytes.buffer.byteLength).toBe(plain.bytes.length);
     },
   );
+});
+
+describe('one plaintext cannot be probed from another', () => {
+  const captured = sealed('<card>4111</card>');
+  const transform = (algorithm, content = '') =>
+    `<Transform xmlns="${DSIG}" Algorithm="${algorithm}">${content}</Transform>`;
+  /** Decrypts only if the XPath test is true. */
+  function probe(condition) {
+    const filter = transform(
+      'http://www.w3.org/TR/1999/REC-xpath-19991116',
+      `<XPath>parent::v and ${condition}</XPath>`,
+    );
+    const reference = `<CipherReference URI=""><Transforms>${filter}${transform(`${DSIG}base64`)}</Transforms></CipherReference>`;
+    return `<p>${encryptedData(GCM, reference)}<v>${gcm('<a/>').toString('base64')}</v></p>`;
+  }
+
+  test('by a CipherReference that is revealed after the other has been decrypted', async () => {
+    expect((await withKey(`<r>${captured}${sealed(probe('true()'))}</r>`)).text()).toMatch(
+      /^<r><card>4111<\/card><p><a\/>/,
+    );
+    await expectUniformFailure(withKey(`<r>${captured}${sealed(probe("//card = '4111'"))}</r>`));
+    await expectUniformFailure(withKey(sealed(`<r>${captured}${sealed(probe("//card = '4111'"))}</r>`)));
+  });
+
+  test('and a profile, which decrypts step by step, follows no CipherReference', async () => {
+    const context = openDocument(probe('true()'), {});
+    const [data] = context.tree.children(context.tree.root);
+    const decryption = startDecryption({ secretKey: KEY }, context.parsing.limits);
+    expect((await refusal(decryption.decryptElement(context, data, false))).code).toBe('ERR_REFERENCE_UNRESOLVED');
+  });
 });
 
 test('what is decrypted has no members that would pass it off as signed', async () => {

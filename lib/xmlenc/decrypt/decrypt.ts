@@ -7,6 +7,7 @@ import { limitError } from '../../limits';
 import { checkOptionNames } from '../../options';
 import { asBytes } from '../../runtime/bytes';
 import { utf8Bytes, utf8Text } from '../../runtime/platform';
+import type { Charset } from '../../runtime/types';
 import { toDom } from '../../xml/dom/to-dom';
 import { Draft } from '../../xml/edit/splice';
 import { detectEncoding, type Encoding } from '../../xml/encoding/detect';
@@ -19,8 +20,9 @@ import { selectTargets } from '../targets';
 import { Decryption } from './decryption';
 import { decryptionFailed, type DecryptionFault } from './failure';
 import { DECRYPT_OPTIONS, type DecryptOptions } from './options';
-import { nextContext, parsePlaintext } from './plaintext';
-import { type Replacement, replacement } from './replace';
+import { changeInIsolation, parsePlaintext } from './plaintext';
+import type { IsSigned } from './planner';
+import { replacement } from './replace';
 
 /** The result of {@link decrypt}. Anyone can encrypt, so it says nothing about who wrote it. */
 export interface Decrypted {
@@ -48,8 +50,11 @@ export function decrypt(xml: XmlInput | SignedContent, options: DecryptOptions):
   return decryptDocument(xml, options);
 }
 
-const isSignedContent = (xml: XmlInput | SignedContent): xml is SignedContent =>
-  typeof (xml as Partial<SignedContent> | null)?.coversDocument === 'boolean';
+/** No JSON or form that a sender wrote can pass for it, since those hold no function. */
+function isSignedContent(xml: XmlInput | SignedContent): xml is SignedContent {
+  const content = xml as Partial<SignedContent> | null;
+  return typeof content?.coversDocument === 'boolean' && typeof content.text === 'function';
+}
 
 /** @param onFault - is told the reason that the uniform error hides */
 export async function decryptDocument(
@@ -59,6 +64,7 @@ export async function decryptDocument(
 ): Promise<Decrypted> {
   checkOptions(options);
   const isSigned = isSignedContent(xml);
+  const isCovered = (): boolean => isSigned;
   const input = isSigned ? xml.bytes : xml;
   const parsing = parsingOptions(options);
   const draft = Draft.parse(input, parsing);
@@ -69,23 +75,15 @@ export async function decryptDocument(
   const decryption = new Decryption(options, parsing.limits, undefined, onFault);
   return decryption.conceal(async () => {
     if (!options.raw && !isOctets(context.tree, elements[0])) {
-      return documentResult(
-        await replaceAll(decryption, { draft, context, elements, isSigned, encoding }),
-        encoding,
-        parsing,
-      );
+      const level = { draft, context, elements, charset: encoding?.unit === 1 ? encoding.charset : undefined };
+      return documentResult(await replaceAll(decryption, level, isCovered), encoding, parsing);
     }
     if (elements.length > 1) {
       throw invalidArgument(
         words`${option('raw')} gives one plaintext, and there are ${elements.length} EncryptedData. Choose one with ${option('target')}.`,
       );
     }
-    const [octets] = await decryption.decrypt(
-      context,
-      elements,
-      () => isSigned,
-      (bytes) => bytes,
-    );
+    const [octets] = await decryption.decrypt(context, elements, isCovered, (bytes) => bytes);
     return octetsResult(octets, parsing);
   });
 }
@@ -129,41 +127,46 @@ function checkReplaceable(tree: Tree, element: number): void {
   );
 }
 
-interface Round {
+/** A document, or plaintext that is encrypted further, and the EncryptedData in it to replace. */
+interface Level {
   readonly draft: Draft;
   readonly context: Context;
   readonly elements: readonly number[];
-  readonly isSigned: boolean;
-  readonly encoding: Encoding | undefined;
+  /** Present if the encoding lacks some characters. */
+  readonly charset?: Charset;
 }
 
-/** Replaces the EncryptedData and then, unless the caller chose them, any that their plaintext holds. */
-async function replaceAll(decryption: Decryption, round: Round, depth = 1): Promise<string | Uint8Array> {
-  const { draft, context, elements, isSigned, encoding } = round;
-  const { tree, parsing } = context;
+/** Replaces the EncryptedData and, unless the caller chose them, any that their plaintext holds. */
+async function replaceAll(
+  decryption: Decryption,
+  level: Level,
+  isSigned: IsSigned,
+  depth = 1,
+): Promise<string | Uint8Array> {
+  const { draft, context, elements, charset } = level;
+  const { tree, parsing, options } = context;
   const { maxEncryptionDepth } = parsing.limits;
   if (depth > maxEncryptionDepth)
     throw limitError('The depth of encrypted data within decrypted data', 'maxEncryptionDepth', maxEncryptionDepth);
   for (const element of elements) checkReplaceable(tree, element);
-  const charset = encoding?.unit === 1 ? encoding.charset : undefined;
-  const accept = (bytes: Uint8Array, element: number): Replacement =>
-    replacement(
-      tree,
-      element,
-      parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element),
-      charset,
-    );
-  const edits = await decryption.decrypt(context, elements, () => isSigned, accept);
-  const isNested = (context.options as DecryptOptions).target === undefined && edits.some((edit) => edit.isNested);
-  if (!isNested && !edits.some((edit) => edit.needsCheck)) return draft.write(edits);
-  const next = draft.edit(edits);
-  if (!isNested) return next.write([]);
-  const inner = nextContext(context, next.tree);
-  return replaceAll(
-    decryption,
-    { ...round, draft: next, context: inner, elements: findElements(next.tree, 'EncryptedData') },
-    depth + 1,
+  const plaintexts = await decryption.decrypt(context, elements, isSigned, (bytes, element) =>
+    parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element),
   );
+  const descend = (inner: Draft, within: Context): Promise<string | Uint8Array> =>
+    replaceAll(
+      decryption,
+      { draft: inner, context: within, elements: findElements(inner.tree, 'EncryptedData') },
+      isSigned,
+      depth + 1,
+    );
+  const edits = [];
+  for (const [index, element] of elements.entries()) {
+    const plaintext = plaintexts[index];
+    const goesOn = plaintext.isNested && (options as DecryptOptions).target === undefined;
+    const bytes = goesOn ? await changeInIsolation(context, element, plaintext, descend) : plaintext.bytes;
+    edits.push(replacement(tree, element, { ...plaintext, bytes }, charset));
+  }
+  return edits.some(({ needsCheck }) => needsCheck) ? draft.edit(edits).write([]) : draft.write(edits);
 }
 
 function documentResult(

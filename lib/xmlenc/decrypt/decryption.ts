@@ -40,6 +40,7 @@ interface Job {
 
 export class Decryption implements Call {
   readonly tasks: KeyTasks;
+  readonly keyInfosRead = { count: 0 };
   private hasUsedKey = false;
   private loading: Promise<ReceiverKeys> | undefined;
 

@@ -4,8 +4,10 @@ import { XMLENC } from '../../algorithms/uris';
 import { type Context, createContext } from '../../dsig/context';
 import { XmlSealError } from '../../errors';
 import type { Limits } from '../../limits';
+import { concatBytes } from '../../runtime/bytes';
 import { isUtf8, utf8Bytes, utf8Text } from '../../runtime/platform';
 import { Byte, hasText, trimSpace } from '../../xml/chars';
+import { Draft } from '../../xml/edit/splice';
 import { readDeclaration, startsWithDeclaration } from '../../xml/encoding/declaration';
 import type { Encoding } from '../../xml/encoding/detect';
 import { escapeXml } from '../../xml/escape';
@@ -94,6 +96,35 @@ function scan(bytes: Uint8Array, startTag: Uint8Array | undefined, limits: Limit
   return { bytes, elementName, isNested: window.signaturesBefore + tree.signatureElements.length > 0 };
 }
 
+/** What plaintext is parsed in: one element that takes the place of all the ancestors, unless it is the root. */
+function enclosureOf(context: Context, encryptedData: number): { startTag: Uint8Array | undefined; limits: Limits } {
+  const { tree, parsing } = context;
+  const holder = tree.parent(encryptedData);
+  let depth = 0;
+  for (let node = holder; node > Row.Document; node = tree.parent(node)) depth++;
+  return {
+    startTag: depth === 0 ? undefined : utf8Bytes(`<_${declarationsAt(context, holder)}>`),
+    limits: { ...parsing.limits, maxDepth: parsing.limits.maxDepth - Math.max(0, depth - 1) },
+  };
+}
+
+/**
+ * Changes plaintext as a document of its own. Within the whole document, its CipherReference could run an XPath over
+ * the plaintext of another EncryptedData, and whether decryption then succeeds would tell a sender what that holds.
+ */
+export async function changeInIsolation(
+  context: Context,
+  encryptedData: number,
+  { bytes }: XmlPlaintext,
+  change: (draft: Draft, context: Context) => Promise<string | Uint8Array>,
+): Promise<Uint8Array> {
+  const { startTag, limits } = enclosureOf(context, encryptedData);
+  const parsing = { ...context.parsing, limits };
+  const draft = Draft.parse(startTag ? concatBytes([startTag, bytes, END_TAG]) : bytes, parsing);
+  const changed = (await change(draft, nextContext({ ...context, parsing }, draft.tree))) as Uint8Array;
+  return startTag ? changed.subarray(startTag.length, -END_TAG.length) : changed;
+}
+
 /** @throws a DecryptionFault */
 export function parsePlaintext(
   context: Context,
@@ -102,13 +133,7 @@ export function parsePlaintext(
   isElement: boolean,
 ): XmlPlaintext {
   if (!isUtf8(given)) throw new DecryptionFault('encoding');
-  const { tree, parsing } = context;
-  const holder = tree.parent(encryptedData);
-  let depth = 0;
-  for (let node = holder; node > Row.Document; node = tree.parent(node)) depth++;
-  // One enclosing element takes the place of all the ancestors.
-  const startTag = depth === 0 ? undefined : utf8Bytes(`<_${declarationsAt(context, holder)}>`);
-  const limits = { ...parsing.limits, maxDepth: parsing.limits.maxDepth - Math.max(0, depth - 1) };
+  const { startTag, limits } = enclosureOf(context, encryptedData);
   try {
     const plaintext = scan(withoutProlog(given, isElement), startTag, limits);
     if (!isElement || plaintext.elementName !== undefined) return plaintext;

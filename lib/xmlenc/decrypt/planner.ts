@@ -40,7 +40,7 @@ export class Planner implements Scope {
     private readonly isSigned: IsSigned,
   ) {
     this.sources = new KeySources(context);
-    this.keyInfos = new KeyInfos(context);
+    this.keyInfos = new KeyInfos(context, call.keyInfosRead);
   }
 
   /** The method of an EncryptedData or EncryptedKey, and why it is not accepted or not available, if so. */

@@ -11,11 +11,9 @@ import { firstChildNames, type XmlPlaintext } from './plaintext';
 /** The attribute that marks a section of a .NET configuration file as encrypted. */
 export const PROTECTION_ATTRIBUTE = 'configProtectionProvider';
 
-export interface Replacement extends Utf8Edit {
+interface Replacement extends Utf8Edit {
   /** Whether only parsing the result can tell that it is well-formed, as after references were written. */
   readonly needsCheck: boolean;
-  /** Whether the plaintext holds an EncryptedData. */
-  readonly isNested: boolean;
 }
 
 /** Markup, as far as it can hold no character reference, or one character of text. */
@@ -58,13 +56,12 @@ export function replacement(
   plaintext: XmlPlaintext,
   charset: Charset | undefined,
 ): Replacement {
-  const { bytes, isNested } = plaintext;
+  const { bytes } = plaintext;
   const isSection = isProtectedSection(tree, tree.parent(encryptedData), plaintext);
   const text = charset ? utf8Bytes(fitted(utf8Text(bytes), charset)) : bytes;
   return {
     ...removal(tree, isSection ? tree.parent(encryptedData) : encryptedData),
     text,
     needsCheck: isSection || text.length !== bytes.length,
-    isNested,
   };
 }

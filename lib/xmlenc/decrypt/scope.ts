@@ -9,6 +9,7 @@ import type { ReceiverKeys } from './receiver';
 export interface Call {
   readonly options: ReceiverOptions;
   readonly tasks: KeyTasks;
+  readonly keyInfosRead: { count: number };
   keys(): Promise<ReceiverKeys>;
   /** Runs an operation with a key. If that fails in a way that may depend on the data, a random key is the result. */
   unwrapping(length: number, operation: () => Promise<UnwrappedKey>): Promise<ObtainedKey>;

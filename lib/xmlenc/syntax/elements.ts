@@ -72,7 +72,7 @@ export function positiveIntegerOf(tree: Tree, element: number): number {
 /** The elements with this name, in document order, less any EncryptedData that stands within another. */
 export function findElements(
   tree: Tree,
-  localName: 'EncryptedData' | 'EncryptedKey',
+  localName: 'EncryptedData' | 'EncryptedKey' | 'CipherReference',
   within: number = Row.Document,
 ): number[] {
   const found = [];

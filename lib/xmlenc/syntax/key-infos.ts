@@ -18,9 +18,12 @@ const KEYS_READ = 4;
 export class KeyInfos {
   /** By their text, since the EncryptedData of one document often repeat theirs. */
   private readonly known = new TextMap<Promise<PublicKey[]>>();
-  private count = 0;
 
-  constructor(private readonly context: Context) {}
+  /** @param tally - how many different ones the call has read, in any of its documents */
+  constructor(
+    private readonly context: Context,
+    private readonly tally = { count: 0 },
+  ) {}
 
   async keysIn(keyInfo: number | undefined): Promise<PublicKey[]> {
     if (keyInfo === undefined) return [];
@@ -29,7 +32,7 @@ export class KeyInfos {
     let keys = this.known.get(text);
     if (keys) return keys;
     const { maxReferences, maxCertificates } = parsing.limits;
-    if (++this.count > maxReferences)
+    if (++this.tally.count > maxReferences)
       throw limitError('The number of different KeyInfo elements', 'maxReferences', maxReferences);
     const limits = { ...parsing.limits, maxCertificates: Math.min(maxCertificates, KEYS_READ) };
     this.known.set(text, (keys = embeddedKeys({ tree, ids, parsing: { limits } }, keyInfo, 'enc')));
