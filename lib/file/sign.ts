@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { parsingOptions } from '../dsig/context';
+import { editUnbroken } from '../dsig/sign/edit';
 import { checkSignOptions, SIGN_OPTIONS } from '../dsig/sign/option-names';
 import type { SignOptions } from '../dsig/sign/options';
 import { prepare, type Prepared, type Supersedes } from '../dsig/sign/prepare';
@@ -94,8 +95,15 @@ async function prepareConfig(bytes: Uint8Array, options: SignOptions, supersedes
     invalidArgument(words`${option('dotnetConfig')} cannot give a file that .NET loads: ${cause}.`);
   if ((options.form ?? 'enveloped') !== 'enveloped') throw refusal('the signature must be enveloped');
   const draft = Draft.parse(bytes, parsingOptions(options));
-  const prefix = options.template || options.like !== undefined ? options.prefix : (options.prefix ?? '');
-  const prepared = await prepare(bytes, { ...options, prefix }, supersedes, draft.edit(declareSection(draft.tree)));
+  const hasOwnShape = options.template || options.like !== undefined;
+  const declared = await editUnbroken(
+    draft,
+    options,
+    ({ tree }) => declareSection(tree),
+    hasOwnShape ? undefined : supersedes,
+  );
+  const prefix = hasOwnShape ? options.prefix : (options.prefix ?? '');
+  const prepared = await prepare(bytes, { ...options, prefix }, undefined, declared);
   const { tree } = prepared.blank.context;
   const cause = hasConfigurationRoot(tree) ? whyDotnetRefuses(tree) : 'the signature must be enveloped';
   if (cause !== undefined) throw refusal(cause);

@@ -92,6 +92,14 @@ describe('dotnetConfig', () => {
       /only once/,
     );
   });
+
+  test("does not let the declaration break another signer's signature", async () => {
+    const file = write('cosigned.config', '<configuration><own/></configuration>');
+    await signFile(file, { signer: await testSigner('p256'), cosign: true, placement: { target: '//own' } });
+    const before = readFileSync(file, 'utf8');
+    const { code } = await refusal(signFile(file, { signer, cosign: true, dotnetConfig: true }));
+    expect([code, readFileSync(file, 'utf8')]).toEqual(['ERR_WOULD_BREAK_SIGNATURE', before]);
+  });
 });
 
 describeWith([dotnet], ".NET's ConfigurationManager", () => {

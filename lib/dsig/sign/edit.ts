@@ -1,6 +1,6 @@
 import type { Draft, Edit } from '../../xml/edit/splice';
 import { type Context, createContext, type DocumentOptions, parsingOptions, reopen } from '../context';
-import { withoutBreaking } from './existing';
+import { type Changed, type Supersedes, withoutBreaking } from './existing';
 import type { SignOptions } from './options';
 
 /**
@@ -13,11 +13,12 @@ export async function editUnbroken(
   draft: Draft,
   options: DocumentOptions & Pick<SignOptions, 'replace'>,
   editsOf: (context: Context) => readonly Edit[],
+  supersedes?: Supersedes,
 ): Promise<Draft> {
   const original = createContext(draft.tree, options, parsingOptions(options));
-  const { result } = await withoutBreaking(draft, original, options, async (remaining, context) => {
+  const change = async (remaining: Draft, context: Context): Promise<Changed & { draft: Draft }> => {
     const edited = remaining.edit(editsOf(context));
     return { draft: edited, context: reopen(context, edited), others: edited.tree.signatureElements };
-  });
-  return result.draft;
+  };
+  return (await withoutBreaking(draft, original, options, change, supersedes)).result.draft;
 }
