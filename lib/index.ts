@@ -22,15 +22,30 @@ export {
 } from './dsig/sign/two-step';
 export { createRemoteSigner, type RemoteSignerOptions } from './engine/remote';
 export type { CertificateTrust } from './trust/options';
-export { explain } from './explain/explain';
+export { explain, inspect } from './explain/explain';
+export type {
+  InspectedAssertion,
+  InspectedCertificate,
+  InspectedEncryption,
+  InspectedRecipient,
+  InspectedReference,
+  InspectedSaml,
+  InspectedSignature,
+  InspectedSoap,
+  InspectedXades,
+  Inspection,
+  InspectOptions,
+} from './explain/inspection';
 export type { ExplainOptions } from './explain/options';
 export type {
   Cause,
   CauseName,
+  CertificateDetails,
   CertificateReport,
   Difference,
   Explanation,
   PartReport,
   ReferenceReport,
+  SignatureHeader,
   SignatureReport,
 } from './explain/report';

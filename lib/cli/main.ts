@@ -10,6 +10,14 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
   sign: { summary: 'Sign files', load: () => import('./commands/sign') },
   verify: { summary: 'Verify files, and write out what was signed', load: () => import('./commands/verify') },
   explain: { summary: 'Show what is signed, and find why a signature fails', load: () => import('./commands/explain') },
+  inspect: {
+    summary: 'Show what a document claims, with no key and no verdict',
+    load: () => import('./commands/inspect'),
+  },
+  page: {
+    summary: 'Say where the page is that does both in a browser, offline',
+    load: () => import('./commands/page'),
+  },
   encrypt: { summary: 'Encrypt a document, or parts of it', load: () => import('./commands/encrypt') },
   decrypt: { summary: 'Decrypt a document', load: () => import('./commands/decrypt') },
   c14n: { summary: 'Write the canonical form of a document', load: () => import('./commands/c14n') },

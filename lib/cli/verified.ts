@@ -2,7 +2,7 @@
 
 import type { ReferenceDetails, VerifiedSignature } from '../dsig/verify/result';
 
-export function describeSigners(signatures: readonly VerifiedSignature<ReferenceDetails>[]): string {
+export function describeSigners(signatures: readonly Pick<VerifiedSignature, 'algorithm' | 'certificate'>[]): string {
   return signatures
     .map(({ algorithm, certificate }) => (certificate ? `${algorithm} by ${certificate.subject}` : algorithm))
     .join('; ');

@@ -35,7 +35,13 @@ export const command = defineCommand({
     if (values.output !== undefined && files.length > 1)
       throw invalidArgument('-o takes the content of one file only.');
     if (values.detached !== undefined && files.length > 1) throw invalidArgument('--detached goes with one file only.');
-    await checkKeysKept(values.output, [values.key, values.ca, values['hmac-key']]);
+    await checkKeysKept(values.output, [
+      values.key,
+      values.cert,
+      values.ca,
+      (values as Values<Flags>)['decryption-key'] as string[] | undefined,
+      values['hmac-key'],
+    ]);
     const least = values['min-signers'];
     const options = {
       ...(await verifyOptions(values)),
@@ -66,7 +72,7 @@ export const command = defineCommand({
         return {
           exit,
           label: 'NOT VALID',
-          hint: 'To find out why, run "xmlseal explain" with the same file and keys.',
+          hint: 'To find out why, run "xmlseal explain" with the same file, keys and options.',
         };
       },
     });

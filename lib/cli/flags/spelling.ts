@@ -9,22 +9,30 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
   allowDtd: '--allow-dtd (allowDtd)',
   allowFinalTry: '--allow-final-try',
   allowLegacy: '--allow-legacy (allowLegacy)',
+  allowMissingNameId: '--allow-missing-name-id',
   allowPartial: '--allow-partial (allowPartial)',
+  allowUnsolicited: '--allow-unsolicited',
   attachments: '--map',
+  audience: '--audience',
   canonicalization: '--canonicalization',
   certificate: '--cert',
   clockSkewSeconds: '--clock-skew',
   commitment: '--commitment',
   compatibility: '--dotnet',
   cosign: '--cosign',
+  decryptionKeys: '--decryption-key',
+  destination: '--destination',
   detached: '--detached',
   digest: '--digest',
   dotnetConfig: '--dotnet-config',
+  entityId: '--entity-id',
   form: '--form',
   hmacKey: '--hmac-key',
   id: '--id',
   idAttributes: '--id-attr',
+  inResponseTo: '--in-response-to',
   inclusiveNamespaces: '--inclusive-namespace',
+  issuer: '--issuer',
   keyAlgorithm: '--key-algorithm',
   keyInfo: '--key-info',
   'keyInfo.keyName': '--key-name',
@@ -55,6 +63,7 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
   'policy.hash': '--policy-hash',
   prefix: '--prefix',
   raw: '--raw',
+  recipient: '--recipient',
   recipients: '--recipient',
   references: '--reference or --xpath',
   replace: '--replace',
@@ -72,6 +81,7 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
   skip: '--skip',
   target: '--target',
   template: '--template',
+  thorough: '--thorough',
   timestampTrust: '--timestamp-ca',
   timeZone: '--time-zone',
   'trust.ca': '--ca',
@@ -84,5 +94,6 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
 
 export const flagFor: Spelling = (option) => {
   const [name, member] = option.split('.');
+  if (name === 'skip' && member) return `--skip ${member}`;
   return name === 'limits' ? `--limit ${member}=N` : FLAGS[option];
 };

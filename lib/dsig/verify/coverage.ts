@@ -7,6 +7,7 @@ import type { Coverage } from '../references/coverage';
 import { isSameDocument } from '../references/dereference';
 import { selectElements } from '../selector';
 import type { ReferenceSyntax } from '../syntax/signature';
+import { adviceOnCoverage } from './advice';
 import type { VerdictOptions } from './options';
 
 /** The options that say what must be signed. By default that is the root element, whole. */
@@ -111,6 +112,6 @@ export async function enforceCoverage<Reference extends Covering>(
   const rootIsSignature = tree.signatureElements[signatures[0].index] === tree.root;
   if (rootIsSignature || options.allowPartial === true) return references[0];
   const cause = `The signature covers only ${describeCovered(references)}, not the whole root element <${excerpt(tree.name(tree.root))}>.`;
-  const advice = words`pass ${option('allowPartial')} and read only the returned content or, more safely, name the element in ${option('mustCover')}`;
-  throw notCovered(words`${cause} If that is expected, ${advice}.`);
+  const uris = references.map(({ syntax }) => syntax.uri);
+  throw notCovered(words`${cause} ${adviceOnCoverage(tree, uris)}`);
 }
