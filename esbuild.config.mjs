@@ -3,6 +3,7 @@ import { build } from 'esbuild';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { buildPage } from './esbuild.page.mjs';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const MANIFEST = readJson('package.json');
@@ -173,6 +174,6 @@ function writeLicences(path, { inputs }) {
   writeFileSync(path, ['This folder holds code from these packages.\n', ...texts].join(`\n${'='.repeat(80)}\n`));
 }
 
-await Promise.all([buildWeb(), buildForBundlers(), buildCommand()]);
+await Promise.all([buildWeb().then(buildPage), buildForBundlers(), buildCommand()]);
 // Last, since .ci/setup.mjs takes its date as that of a whole build.
 await bundleNoble();

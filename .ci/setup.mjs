@@ -19,6 +19,6 @@ if (!existsSync('node_modules/typescript'))
   );
 
 const sources = readdirSync('lib', { recursive: true }).map((name) => join('lib', name));
-sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs');
+sources.push('lib', 'package.json', 'tsconfig.json', 'esbuild.config.mjs', 'esbuild.page.mjs');
 if (sources.some((path) => modified(path) > modified('dist/noble.js')))
   run('Building xmlseal into dist/.', 'npm run --silent build');

@@ -1,11 +1,11 @@
-// Makes a self-signed certificate. Only the command uses it, so it may need Node.
+// Makes a self-signed certificate.
 
-import { hash, randomBytes } from 'node:crypto';
 import { oidOf } from '../../algorithms/aliases';
 import type { KeyUse } from '../../algorithms/key-types';
 import { p1363ToDer } from '../../algorithms/p1363';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
+import { digest } from '../../runtime/platform';
 import {
   Asn1,
   bits,
@@ -59,8 +59,8 @@ function keyUsage(key: Key, uses: readonly KeyUse[]): Block {
   return bits(Uint8Array.of(usage), Math.log2(usage & -usage));
 }
 
-function extensions(spki: Asn1, usage: Block): Block {
-  const keyIdentifier = octets(hash('sha1', spki.items(2)[1].bits(), 'buffer'));
+async function extensions(spki: Asn1, usage: Block): Promise<Block> {
+  const keyIdentifier = octets(await digest('sha1', spki.items(2)[1].bits()));
   return sequence(
     sequence(oid(Extension.BasicConstraints), boolean(true), octets(encode(sequence()))),
     sequence(oid(Extension.KeyUsage), boolean(true), octets(encode(usage))),
@@ -84,13 +84,13 @@ export async function selfSignedCertificate(
   const identifier = algorithmIdentifier(signer.method);
   const body = sequence(
     explicit(0, integer(VERSION_3)),
-    integer(randomBytes(16)),
+    integer(crypto.getRandomValues(new Uint8Array(16))),
     identifier,
     name,
     sequence(time(now - BACKDATING), time(notAfter)),
     name,
     spki.block,
-    explicit(3, extensions(spki, keyUsage(signer.publicKey, uses))),
+    explicit(3, await extensions(spki, keyUsage(signer.publicKey, uses))),
   );
   const value = await signer.sign(encode(body));
   const signature = signer.publicKey.orderLength === undefined ? value : p1363ToDer(value);
