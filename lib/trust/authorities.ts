@@ -7,6 +7,7 @@ import type { Certificate } from '../keys/key';
 import { nameKeysInEitherOrder } from '../keys/x509/names';
 import { asBytes } from '../runtime/bytes';
 import { type Crl, crlOf } from './crl';
+import { importIntermediates } from './intermediates';
 import type { CertificateTrust } from './options';
 import { named, parseCertificate, type ParsedCertificate, untrusted } from './parsed-certificate';
 import { signerSearch } from './paths';
@@ -83,7 +84,7 @@ export class Authorities {
     if (trusted.length === 0) throw new XmlSealError('ERR_KEY_INVALID', malformed('The CA', certificates[0]));
     return new Authorities(
       trusted,
-      await loadEach('intermediates', intermediates, importCertificates),
+      await loadEach('intermediates', intermediates, importIntermediates),
       {
         ...rules,
         crls: await loadEach('crls', crls, importCrls),
@@ -118,21 +119,6 @@ export class Authorities {
     }
     throw unexpected ?? search.refusal ?? untrusted(malformed('its certificate', signers[0]));
   }
-}
-
-/**
- * The valid path from `certificate` to a CA of `trust`, with no signature in hand. Throws why there is none.
- *
- * @param offered - untrusted certificates that came with it
- * @param terms - `now` is in milliseconds since 1970
- */
-export async function certificatePath(
-  certificate: Certificate,
-  offered: readonly Certificate[],
-  trust: CertificateTrust,
-  terms: Pick<Rules, 'now' | 'allowLegacy'>,
-): Promise<Certificate[]> {
-  return (await Authorities.load(trust, terms)).chainOf([certificate], offered);
 }
 
 function malformed(what: string, certificate: Certificate): string {

@@ -7,7 +7,7 @@ import { keyPair } from '../support/keys';
 import { describeWith, openssl } from '../support/needs';
 import { scratchFolder } from '../support/run';
 import { CA, createPki, LEAF } from './pki';
-import { expectVerdict, EXPIRED, untrusted, VALID } from './verdicts';
+import { expectVerdict, EXPIRED, pems, untrusted, VALID } from './verdicts';
 
 const OUTSIDE = untrusted('name constraints');
 const NO_POLICY = untrusted('requires a certificate policy');
@@ -47,6 +47,15 @@ describeWith([openssl], 'the certificate profile', () => {
       sequence(...parts.map(([id, type, value]) => set(sequence(oid(id), text(type, value))))),
       issue(subject, root, CA),
     );
+  function inheritedParameters() {
+    const key = keyPair('dsa').privateKey;
+    const top = issue('DSA', root, CA, { key });
+    const whole = issue('Heir', top, CA, { key });
+    const heir = edit(whole, top, (fields) =>
+      fields.with(SPKI, sequence(sequence(oid(KeyOid.dsa)), fields[SPKI].valueBlock.value[1])),
+    );
+    return { leaf: issue('Leaf', whole), chain: [heir, top], nodeOnly: true };
+  }
   const [CN, O] = ['2.5.4.3', '2.5.4.10'];
 
   const limit = (n) => `basicConstraints=critical,CA:true,pathlen:${n}`;
@@ -97,19 +106,20 @@ describeWith([openssl], 'the certificate profile', () => {
         ),
       }),
     ],
-    [
-      "a DSA key that inherits its issuer's parameters",
-      NO_ISSUER,
-      () => {
-        const key = keyPair('dsa').privateKey;
-        const top = issue('DSA', root, CA, { key });
-        const whole = issue('Heir', top, CA, { key });
-        const heir = edit(whole, top, (fields) =>
-          fields.with(SPKI, sequence(sequence(oid(KeyOid.dsa)), fields[SPKI].valueBlock.value[1])),
-        );
-        return { leaf: issue('Leaf', whole), chain: [heir, top], nodeOnly: true };
-      },
-    ],
+    ["a DSA key that inherits its issuer's parameters", NO_ISSUER, inheritedParameters],
+    ...[
+      ['in a list', (list) => list],
+      ['in a bundle', (list) => list.join('')],
+    ].map(([title, pack]) => [
+      `the same key beside the signer's CA ${title} of intermediates`,
+      VALID,
+      ({ leaf, chain } = path('', '')) =>
+        from('RFC 3279 §2.3.2', {
+          leaf,
+          nodeOnly: true,
+          trust: { intermediates: pack(pems([...inheritedParameters().chain, ...chain])) },
+        }),
+    ]),
     [
       'a key usage whose keyCertSign is among the unused bits',
       untrusted('key usage'),

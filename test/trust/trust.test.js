@@ -8,7 +8,7 @@ import { Asn1, bits, encode, integer, oid, sequence } from '../../lib/keys/asn1'
 import { ecSpki, KeyOid, rsaSpki } from '../../lib/keys/formats/spki';
 import { importCertificates } from '../../lib/keys/import';
 import { hasIssuerSerial, subjectKeyIdentifier } from '../../lib/keys/x509/identifiers';
-import { certificatePath } from '../../lib/trust/authorities';
+import { Authorities } from '../../lib/trust/authorities';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
 import { describeWith, openssl } from '../support/needs';
@@ -195,13 +195,9 @@ describeWith([openssl], 'trust', () => {
   test('validates a certificate without a signature, at a time and for a purpose', async () => {
     const stamper = issue('Timestamps', middle, `${LEAF}\nextendedKeyUsage=critical,timeStamping`);
     const [own, other, ...offered] = await importCertificates(stamper.pem + leaf.pem + middle.pem);
-    const pathOf = (certificate, days) =>
-      certificatePath(
-        certificate,
-        offered,
-        { ca, extendedKeyUsage: 'timeStamping' },
-        { now: +inDays(days), allowLegacy: false },
-      );
+    const trust = { ca, extendedKeyUsage: 'timeStamping' };
+    const pathOf = async (certificate, days) =>
+      (await Authorities.load(trust, { now: +inDays(days), allowLegacy: false })).chainOf([certificate], offered);
     expect((await pathOf(own, 1)).map(({ pem }) => pem)).toEqual([stamper.pem, middle.pem, ca]);
     expect((await refusal(pathOf(own, 101))).code).toBe('ERR_CERTIFICATE_EXPIRED');
     expect(await refusal(pathOf(other, 1))).toMatchObject(refused('ERR_CERTIFICATE_UNTRUSTED', /timeStamping/));
