@@ -7,7 +7,7 @@ import { Extension } from '../keys/x509/oids';
 import { authorityKeyId, Extensions, readGeneralName, readSigned, type Signed, tagged } from '../keys/x509/signed';
 import { toHex } from '../runtime/bytes';
 import {
-  directoryKeys,
+  directoryNames,
   type DistributionPoint,
   type IssuingDistributionPoint,
   readIssuingDistributionPoint,
@@ -36,6 +36,8 @@ export interface Crl extends Signed {
   /** Present on a delta CRL: the number of the oldest complete CRL that it updates. */
   readonly baseNumber: bigint | undefined;
   readonly scope: IssuingDistributionPoint;
+  /** Present if it lists only what this key has issued. Microsoft's CAs keep such a CRL for each of their keys. */
+  readonly onlyKeyId: string | undefined;
   /** §6.3.3 (c): equal for CRLs with the same issuer, key identifier and scope. */
   readonly series: string;
   /** By serial number. */
@@ -67,7 +69,7 @@ function readEntries(list: Asn1 | undefined, issuerKey: string, isIndirect: bool
     isUnderstood &&= understands(extensions, known);
     // §5.3.3: an entry that names no issuer has that of the entry before it.
     const issuer = isIndirect ? extensions.get(Extension.CertificateIssuer) : undefined;
-    if (issuer) issuerKeys = directoryKeys(issuer.items(1).map(readGeneralName));
+    if (issuer) issuerKeys = directoryNames(issuer.items(1).map(readGeneralName)).map(nameKey);
     isUnderstood &&= issuerKeys.length > 0;
     const serialNumber = serial.bigint();
     const sameSerial = entries.get(serialNumber) ?? [];
@@ -97,6 +99,7 @@ function readCrl(der: Uint8Array): Crl {
     number: extensions.get(Extension.CrlNumber)?.bigint(),
     baseNumber: extensions.get(Extension.DeltaCrlIndicator)?.bigint(),
     scope,
+    onlyKeyId: extensions.has(Extension.MicrosoftCaVersion) ? issuerKeyId : undefined,
     series: [issuerKey, issuerKeyId, point && toHex(point.encoded)].join(),
     entries,
     isUnderstood: isUnderstood && understands(extensions, UNDERSTOOD),
@@ -109,17 +112,20 @@ export function crlOf(der: Uint8Array): Crl {
   return crl;
 }
 
-/** §6.3.3 (b)(1): the certificate's distribution points for which the CRL's issuer may speak. */
+/**
+ * §6.3.3 (b)(1): the certificate's distribution points for which the CRL's issuer may speak. Some CAs name themselves
+ * as `cRLIssuer`. As for OpenSSL, their CRLs need not be indirect.
+ */
 export function pointsServed(crl: Crl, { distributionPoints, issuerKey }: ParsedCertificate): DistributionPoint[] {
-  return distributionPoints.filter(({ crlIssuerKeys }) =>
-    crlIssuerKeys ? crl.scope.isIndirect && crlIssuerKeys.includes(crl.issuerKey) : crl.issuerKey === issuerKey,
-  );
+  if (crl.issuerKey !== issuerKey && !crl.scope.isIndirect) return [];
+  return distributionPoints.filter(({ crlIssuerKeys }) => crlIssuerKeys.includes(crl.issuerKey));
 }
 
 /** §6.3.3 (b)(2) and (d): the reasons for which the certificate would be on this CRL if it were revoked. */
 export function reasonsCovered(crl: Crl, certificate: ParsedCertificate): number {
   const { names, reasons, isForCas, isForUsers } = crl.scope;
   if (!crl.isUnderstood || crl.baseNumber !== undefined || !(certificate.isCa ? isForCas : isForUsers)) return 0;
+  if (crl.onlyKeyId && certificate.issuerKeyId && crl.onlyKeyId !== certificate.issuerKeyId) return 0;
   const isNamed = (point: DistributionPoint): boolean =>
     names?.some(({ form, value }) => point.names.some((name) => name.form === form && name.value === value)) ?? true;
   return pointsServed(crl, certificate)

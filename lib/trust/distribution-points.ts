@@ -2,7 +2,7 @@
 
 import type { Asn1 } from '../keys/asn1';
 import { Tag } from '../keys/formats/shape';
-import { type Name, readRdn } from '../keys/x509/names';
+import { type Name, nameKey, readRdn } from '../keys/x509/names';
 import { directoryName, type GeneralName, readFlags, readGeneralName, tagged } from '../keys/x509/signed';
 
 /** The ReasonFlags from keyCompromise to aACompromise, as {@link readFlags} gives them. */
@@ -12,8 +12,8 @@ export interface DistributionPoint {
   /** Its own names or, if it has none, those of its CRL issuer. */
   readonly names: readonly GeneralName[];
   readonly reasons: number;
-  /** The keys of the names in `cRLIssuer`. Undefined if the certificate's issuer signs the CRL. */
-  readonly crlIssuerKeys: readonly string[] | undefined;
+  /** The keys of the names in `cRLIssuer` or, if it has none, that of the certificate's issuer. */
+  readonly crlIssuerKeys: readonly string[];
 }
 
 export interface IssuingDistributionPoint {
@@ -38,8 +38,8 @@ const enum IssuingField {
   OnlyAttributes = Tag.Implicit + 5,
 }
 
-export const directoryKeys = (names: readonly GeneralName[]): string[] =>
-  names.flatMap(({ name, value }) => (name ? [value] : []));
+export const directoryNames = (names: readonly GeneralName[]): Name[] =>
+  names.flatMap(({ name }) => (name ? [name] : []));
 
 /** A DistributionPointName is full names, or one more part for the name of the CRL's issuer. */
 function readPointNames(fields: readonly Asn1[], crlIssuers: readonly Name[]): GeneralName[] | undefined {
@@ -58,14 +58,14 @@ export function readDistributionPoints(extension: Asn1 | undefined, issuer: Name
   const points = (extension?.items() ?? []).map((point) => {
     const fields = point.items();
     const crlIssuer = tagged(fields, PointField.CrlIssuer)?.items(1, PointField.CrlIssuer).map(readGeneralName);
-    const crlIssuers = crlIssuer?.flatMap(({ name }) => (name ? [name] : [])) ?? [issuer];
+    const crlIssuers = crlIssuer ? directoryNames(crlIssuer) : [issuer];
     return {
       names: readPointNames(fields, crlIssuers) ?? crlIssuer ?? [],
       reasons: readReasons(fields, PointField.Reasons),
-      crlIssuerKeys: crlIssuer && directoryKeys(crlIssuer),
+      crlIssuerKeys: crlIssuers.map(nameKey),
     };
   });
-  return [...points, { names: [directoryName(issuer)], reasons: ALL_REASONS, crlIssuerKeys: undefined }];
+  return [...points, { names: [directoryName(issuer)], reasons: ALL_REASONS, crlIssuerKeys: [nameKey(issuer)] }];
 }
 
 export function readIssuingDistributionPoint(extension: Asn1 | undefined, crlIssuer: Name): IssuingDistributionPoint {

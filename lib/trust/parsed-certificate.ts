@@ -95,6 +95,9 @@ export function mayHaveIssued(
   return issuer.subjectKey === issuerKey && (!issuerKeyId || !issuer.keyId || issuer.keyId === issuerKeyId);
 }
 
+/** Whether it says so. A CA's new key is self-issued too, but names the old key as its issuer's. */
+export const isSelfSigned = (certificate: ParsedCertificate): boolean => mayHaveIssued(certificate, certificate);
+
 /** How messages name a certificate. */
 export const named = ({ certificate }: Pick<ParsedCertificate, 'certificate'>): string =>
   `"${excerpt(certificate.subject)}"`;

@@ -3,14 +3,26 @@
 import { option, type Wording, words, XmlSealError } from '../errors';
 import { type Crl, type CrlEntry, entriesFor, liftsHold, pointsServed, Reason, reasonsCovered } from './crl';
 import { ALL_REASONS } from './distribution-points';
-import { isSignedBy } from './issuer-signature';
-import { issuerNamed, named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
+import { algorithmOf, isSignedBy } from './issuer-signature';
+import { isSelfSigned, issuerNamed, named, type ParsedCertificate, type Path, untrusted } from './parsed-certificate';
 import { maySignCrls } from './usage';
 import { checkStrength, type Rules } from './validate';
 import { timeText } from './validity';
 
-/** Whether a CRL is signed by a key that may sign it. */
-export type CrlTest = (crl: Crl) => Promise<boolean>;
+type CrlTest = (crl: Crl) => Promise<boolean>;
+
+/** Whether a CRL is signed by a key that may sign it. Doubt about a key counts against the certificate either way. */
+export interface CrlSigners {
+  /** The key may show that a certificate is revoked. */
+  readonly mayRevoke: CrlTest;
+  /** The key may show that a certificate is not revoked. */
+  readonly mayVouch: CrlTest;
+}
+
+/** Whether a certificate needs a current, complete CRL, given whether the caller passed any of its issuer's. */
+export type CrlDemand = (certificate: ParsedCertificate, isAnyGiven: boolean) => boolean;
+
+const signersBy = (test: CrlTest): CrlSigners => ({ mayRevoke: test, mayVouch: test });
 
 async function someOf<T>(items: readonly T[], test: (item: T) => Promise<boolean>): Promise<boolean> {
   for (const item of items) if (await test(item)) return true;
@@ -22,11 +34,11 @@ class Status {
   /** The CRLs in the name of the certificate's issuer, or of a CRL issuer that the certificate names. */
   readonly crls: readonly Crl[];
 
-  /** @param tests - the ways in which a CRL can be authentic, the cheapest first */
+  /** @param signers - the ways in which a CRL can be authentic, the cheapest first */
   constructor(
     private readonly certificate: ParsedCertificate,
     private readonly rules: Rules,
-    private readonly tests: readonly CrlTest[],
+    private readonly signers: readonly CrlSigners[],
   ) {
     this.crls = rules.crls.filter((crl) => pointsServed(crl, certificate).length > 0);
   }
@@ -37,19 +49,23 @@ class Status {
       for (const entry of entriesFor(crl, this.certificate)) {
         if (entry.reason === Reason.RemoveFromCrl || Math.min(entry.date, crl.thisUpdate) > this.rules.now) continue;
         if (entry.reason === Reason.CertificateHold && (await this.isHoldLifted(crl))) continue;
-        if (await this.isAuthentic(crl)) throw revoked(this.certificate, entry);
+        // A CRL that could count as complete must never be ignored here.
+        const isAuthentic = async ({ mayRevoke, mayVouch }: CrlSigners) => (await mayRevoke(crl)) || mayVouch(crl);
+        if (await someOf(this.signers, isAuthentic)) throw revoked(this.certificate, entry);
       }
     }
   }
 
   /** §6.3.3: current, complete CRLs must between them cover every reason for revoking. */
   async checkCovered(): Promise<void> {
-    const current = this.crls.filter((crl) => this.isCurrent(crl));
+    // A weak signature refuses only if the CRL is needed, so those CRLs come last.
+    const isWeak = (crl: Crl): number => Number(algorithmOf(crl)?.legacy === true);
+    const current = this.crls.filter((crl) => this.isCurrent(crl)).sort((a, b) => isWeak(a) - isWeak(b));
     let missing = ALL_REASONS;
-    for (const test of this.tests) {
+    for (const { mayVouch } of this.signers) {
       for (const crl of current) {
         const reasons = reasonsCovered(crl, this.certificate);
-        if ((reasons & missing) === 0 || !(await test(crl))) continue;
+        if ((reasons & missing) === 0 || !(await mayVouch(crl))) continue;
         this.checkStrength(crl);
         missing &= ~reasons;
       }
@@ -65,10 +81,6 @@ class Status {
     return thisUpdate <= this.rules.now && this.rules.now < nextUpdate;
   }
 
-  private isAuthentic(crl: Crl): Promise<boolean> {
-    return someOf(this.tests, (test) => test(crl));
-  }
-
   private checkStrength(crl: Crl): void {
     if (!this.rules.allowLegacy) checkStrength(crl, () => `The CRL of ${issuerNamed(this.certificate)}`);
   }
@@ -76,7 +88,7 @@ class Status {
   private async isHoldLifted(crl: Crl): Promise<boolean> {
     for (const later of this.crls) {
       if (!this.isCurrent(later) || !liftsHold(later, crl, this.certificate)) continue;
-      if (!(await this.isAuthentic(later))) continue;
+      if (!(await someOf(this.signers, ({ mayVouch }) => mayVouch(later)))) continue;
       this.checkStrength(later);
       return true;
     }
@@ -93,7 +105,7 @@ class Status {
     if (covering.length === 0) return advised('is a delta or partial list, or has an unknown critical extension');
     if (!coverAll(covering)) return advised('covers only some of the reasons for revoking');
     if (coverAll(covering.filter((crl) => this.isCurrent(crl)))) {
-      return words`is not signed by a key that may sign it. If the CA has another key for CRLs, pass that key's certificate in ${option('trust.intermediates')}.`;
+      return words`is not signed by a key that may sign it. If the CA has another key for CRLs, pass that key's certificate in ${option('trust.intermediates')}, and the CRL that covers that certificate.`;
     }
     const expired = covering.find(({ nextUpdate }) => nextUpdate <= this.rules.now);
     return advised(expired ? `expired on ${timeText(expired.nextUpdate)}` : 'is dated after the time of verification');
@@ -121,24 +133,24 @@ function signedWithin([certificate, issuer, ...above]: Path): CrlTest {
 }
 
 /**
- * Throws if a certificate is revoked, or lacks a CRL that it needs. It needs one if any of its issuer's is given.
+ * Throws if a certificate is revoked, or lacks a CRL that it needs.
  *
- * @param isSignedOutside - whether a key that is not on this path may sign a CRL, and did
- * @param signer - a certificate that needs a CRL even if none of its issuer's is given
+ * @param outside - the keys that are not on this path, if those are to be asked
  */
 export async function checkRevocation(
   path: Path,
   rules: Rules,
-  isSignedOutside: CrlTest,
-  signer?: ParsedCertificate,
+  needsCrl: CrlDemand,
+  outside?: CrlSigners,
 ): Promise<void> {
   if (rules.crls.length === 0) return;
   // No key is at hand to check a CRL of the anchor's issuer. But the caller gave it, and it can only refuse.
   const anchor = path[path.length - 1];
-  if (!anchor.isSelfIssued) await new Status(anchor, rules, [() => Promise.resolve(true)]).checkUnlisted();
+  if (!isSelfSigned(anchor)) await new Status(anchor, rules, [signersBy(() => Promise.resolve(true))]).checkUnlisted();
   for (let index = path.length - 2; index >= 0; index--) {
-    const status = new Status(path[index], rules, [signedWithin(path.slice(index)), isSignedOutside]);
+    const within = signersBy(signedWithin(path.slice(index)));
+    const status = new Status(path[index], rules, outside ? [within, outside] : [within]);
     await status.checkUnlisted();
-    if (status.crls.length > 0 || path[index] === signer) await status.checkCovered();
+    if (needsCrl(path[index], status.crls.length > 0)) await status.checkCovered();
   }
 }

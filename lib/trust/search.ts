@@ -4,6 +4,7 @@ import { option, words, XmlSealError } from '../errors';
 import { algorithmOf, isSignedBy } from './issuer-signature';
 import {
   isSame,
+  isSelfSigned,
   issuerNamed,
   mayHaveIssued,
   named,
@@ -80,7 +81,7 @@ export class PathSearch {
   private async trustedIssuers(path: Path): Promise<ParsedCertificate[]> {
     const last = path[path.length - 1];
     const issuers = [];
-    for (const issuer of last.isSelfIssued ? [] : namedIssuers(path, this.trusted)) {
+    for (const issuer of isSelfSigned(last) ? [] : namedIssuers(path, this.trusted)) {
       if (await isSignedBy(last, issuer.publicKey)) issuers.push(issuer);
     }
     return issuers;
@@ -118,7 +119,7 @@ function namedIssuers(path: Path, pool: readonly ParsedCertificate[]): ParsedCer
 
 function noIssuer(path: Path): XmlSealError {
   const last = path[path.length - 1];
-  if (last.isSelfIssued) {
+  if (isSelfSigned(last)) {
     const role = path.length === 1 ? 'its certificate' : 'its chain ends at the root';
     return untrusted(
       words`${role} ${named(last)}${path.length === 1 ? '' : ', which'} is self-signed and not in ${option('trust.ca')}.`,

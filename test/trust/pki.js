@@ -19,7 +19,7 @@ const derOf = ({ pem }) => Buffer.from(pem.replace(/-----.*-----/g, ''), 'base64
 
 let keyCount = 0;
 const newKey = () => keyPair('P-256', String(++keyCount)).privateKey;
-const stamp = (days) => new Date(Date.now() + days * DAY).toISOString().replace(/[-:T]|\.\d+/g, '');
+export const stamp = (days) => new Date(Date.now() + days * DAY).toISOString().replace(/[-:T]|\.\d+/g, '');
 
 export function createPki({ path, write }) {
   let count = 0;

@@ -1,8 +1,10 @@
 // RFC 5280 §5 and §6.3: who may sign a CRL, what it covers, and what a delta CRL changes.
 import { verify } from '../../lib';
+import { sequence, text } from '../../lib/keys/asn1';
+import { Tag } from '../../lib/keys/formats/shape';
 import { describeWith, openssl } from '../support/needs';
 import { scratchFolder } from '../support/run';
-import { CA, createPki, DAY, LEAF, signedBy } from './pki';
+import { CA, createPki, DAY, LEAF, signedBy, stamp } from './pki';
 import { expectVerdict, LEGACY, pems, REVOKED, untrusted, VALID, verdictOf } from './verdicts';
 
 const NOT_GIVEN = untrusted('may be revoked.*was not given');
@@ -17,6 +19,8 @@ const OTHER_REASONS = 'affiliationChanged,superseded,cessationOfOperation,certif
 const MAIN = 'fullname=URI:http://crl.example/main';
 const SECOND = 'fullname=URI:http://crl.example/second';
 const INDIRECT = 'indirectCRL=true';
+/** The place of the validity among the fields of a TBSCertificate. */
+const VALIDITY = 4;
 
 /** The sections of an openssl configuration that a point may name. */
 const sections = (more) => `\n[part]\nCN=Part\n${more}`;
@@ -32,7 +36,7 @@ const because = (reason, certificate) => ({ ...certificate, reason });
 
 describeWith([openssl], 'revocation', () => {
   const scratch = scratchFolder();
-  const { issue, crl, damage, withEntryExtensions } = createPki(scratch);
+  const { issue, crl, damage, edit, withEntryExtensions } = createPki(scratch);
   const root = issue('Root', undefined, CA);
   const rootCrl = crl(root);
   let count = 0;
@@ -40,6 +44,10 @@ describeWith([openssl], 'revocation', () => {
   /** Each case has CAs of its own name, so that all of them can be put together at the end. */
   const newCa = (extensions = CA, issuer = root) => issue(`CA ${++count}`, issuer, extensions);
   const sameName = (ca, issuer, extensions) => issue(ca.subject, issuer, extensions);
+  const startingTomorrow = (certificate) =>
+    edit(certificate, root, (fields) =>
+      fields.with(VALIDITY, sequence(...[1, 100].map((days) => text(Tag.UtcTime, stamp(days).slice(2))))),
+    );
 
   /** A signer under a CA, with the CRLs that `make` gives. */
   const direct =
@@ -103,6 +111,41 @@ describeWith([openssl], 'revocation', () => {
   const withSerial = (serialNumber, listed) =>
     direct((ca) => [crl(ca, [{ serialNumber: listed }])], undefined, { serialNumber });
   const LONG = '7F0102030405060708090A0B0C0D0E0F101112';
+
+  /** The CA's own CRL is current and empty. A newer one, from the first of the keys that `make` gives, lists the signer. */
+  function revokedLater(make) {
+    const ca = newCa();
+    const leaf = issue('Leaf', ca);
+    const { keys, crls = [], ...rest } = make(ca);
+    const lists = [crl(ca, [], { from: -1.5 }), crl(keys[0], [leaf], { number: 2 }), ...crls];
+    // OpenSSL reads only the CRL of the issuer's own key, where there is one.
+    return { leaf, chain: [ca, ...keys], crls: lists, source: 'RFC 5280 §3.3', ...rest };
+  }
+
+  /** A CA with two keys from the root, whose CRLs carry Microsoft's CA version. The signer is under the first key. */
+  function crlPerKey(...given) {
+    const first = newCa();
+    const keys = [first, sameName(first, root, CA)];
+    const version = (index) => ({ extensions: `1.3.6.1.4.1.311.21.1=ASN1:INTEGER:${index * 0x10001}` });
+    return {
+      leaf: issue('Leaf', first),
+      chain: keys,
+      crls: given.map((index) => crl(keys[index], [], version(index))),
+    };
+  }
+
+  /** The caller trusts the root and both of a CA's keys. The signer is under the second, which the first certified. */
+  function trustedRollover(change) {
+    const first = newCa();
+    const second = sameName(first, first, CA);
+    const given = {
+      leaf: issue('Leaf', second),
+      chain: [],
+      ca: [second, first, root],
+      crls: [crl(second), crl(first)],
+    };
+    return { ...given, ...change(first, second) };
+  }
 
   const CASES = [
     ['a changed signature on the CRL', WRONG_KEY, direct((ca) => [damage(crl(ca))])],
@@ -209,6 +252,90 @@ describeWith([openssl], 'revocation', () => {
       }),
     ],
 
+    [
+      'a revocation by a CRL key whose own CRL has expired',
+      REVOKED,
+      (other = newCa()) =>
+        revokedLater((ca) => ({
+          keys: [sameName(ca, other, CRL_SIGNER), other],
+          crls: [crl(other, [], { from: -9, to: -5 })],
+        })),
+    ],
+    [
+      'a revocation by a CRL key that was certified with SHA-1',
+      REVOKED,
+      () => revokedLater((ca) => ({ keys: [issue(ca.subject, root, CRL_SIGNER, { args: ['-sha1'] })] })),
+    ],
+    [
+      'a revocation by a CRL key that another CRL key revokes',
+      REVOKED,
+      () =>
+        revokedLater((ca, keys = [sameName(ca, ca, CRL_SIGNER), sameName(ca, ca, CRL_SIGNER)]) => ({
+          keys,
+          crls: [crl(keys[0], [keys[1]], { from: -1.2 }), crl(keys[1], [keys[0]], { from: -1.2 })],
+        })),
+    ],
+    [
+      'a revocation by a CRL key that its issuer has revoked',
+      VALID,
+      () =>
+        revokedLater((ca, key = sameName(ca, root, CRL_SIGNER)) => ({
+          keys: [key],
+          rootCrl: crl(root, [key]),
+          source: undefined,
+        })),
+    ],
+    [
+      'a revocation by a CRL key whose hold another key has lifted',
+      REVOKED,
+      (top = newCa(), lifter = sameName(top, root, CRL_SIGNER), made = separateKey({ issuer: top, revokes: true })) => {
+        const extensions = 'authorityKeyIdentifier=none';
+        const held = crl(top, [because(HOLD, made.signer)], { extensions });
+        const crls = [...made.crls, held, crl(lifter, [], { extensions, number: 2 })];
+        return { ...made, chain: [...made.chain, top, lifter], crls };
+      },
+    ],
+    [
+      'an earlier revocation, on a later CRL from a key that was not yet valid',
+      REVOKED,
+      (ca = newCa(), leaf = issue('Leaf', ca), key = sameName(ca, root, CRL_SIGNER)) => ({
+        leaf,
+        chain: [ca, startingTomorrow(key)],
+        crls: [crl(ca), crl(key, [leaf], { from: 2 })],
+        source: 'RFC 5280 §5.1.2.6',
+      }),
+    ],
+
+    ['one CRL for each key of a CA', VALID, () => crlPerKey(1, 0)],
+    ["only the CRL for the CA's other key", PARTIAL, from("Microsoft's CA version", () => crlPerKey(1))],
+
+    ['a trusted new key', VALID, () => trustedRollover(() => ({}))],
+    [
+      'a trusted new key, with no CRL from the old one',
+      VALID,
+      from('the trusted certificate needs no CRL', () => trustedRollover((_, second) => ({ crls: [crl(second)] }))),
+    ],
+    [
+      'a trusted new key that the old one revokes',
+      REVOKED,
+      () => trustedRollover((first, second) => ({ crls: [crl(second), crl(first, [second])] })),
+    ],
+    [
+      'the same, where only the new key is trusted',
+      REVOKED,
+      () =>
+        trustedRollover((first, second) => ({
+          ca: [second],
+          source: 'RFC 5280 §3.3',
+          crls: [crl(second), crl(first, [second])],
+        })),
+    ],
+    [
+      'a trusted new key under an old one that the root revokes',
+      REVOKED,
+      () => trustedRollover((first) => ({ rootCrl: crl(root, [first]) })),
+    ],
+
     ...[
       ['a full directory name on both sides', VALID, 'fullname=dirName:full', 'fullname=dirName:full'],
       ['a relative name in the certificate', VALID, 'relativename=part', 'fullname=dirName:full'],
@@ -226,6 +353,19 @@ describeWith([openssl], 'revocation', () => {
         (ca) => pointingAt([point], LEAF, partOf(ca.subject)),
       ),
     ]),
+    [
+      "a distribution point that names the certificate's own issuer as its CRL issuer",
+      VALID,
+      direct(
+        (ca) => [crl(ca, [], scoped(MAIN))],
+        (ca) => pointingAt([`${MAIN}\nCRLissuer=dirName:own_name`], LEAF, `[own_name]\nCN=${ca.subject}`),
+      ),
+    ],
+    [
+      'a CRL signed with SHA-1 before a strong one',
+      VALID,
+      direct((ca) => [crl(ca, [], { ...scoped(`onlysomereasons=${COMPROMISE}`), args: ['-md', 'sha1'] }), crl(ca)]),
+    ],
     ["a distribution point's CRL for a signer that names none", PARTIAL, direct((ca) => [crl(ca, [], scoped(MAIN))])],
     [
       "a distribution point with the issuer's name, for a signer that names none",

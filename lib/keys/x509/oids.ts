@@ -19,4 +19,6 @@ export const Extension = {
   InhibitAnyPolicy: '2.5.29.54',
   /** Older than extended key usage, and not in the RFC. */
   NetscapeCertificateType: '2.16.840.1.113730.1.1',
+  /** Not in the RFC: which of a CA's certificates and keys this belongs to. */
+  MicrosoftCaVersion: '1.3.6.1.4.1.311.21.1',
 } as const;

@@ -60,6 +60,10 @@ export class Extensions {
     return der && Asn1.read(der);
   }
 
+  has(id: string): boolean {
+    return this.byOid.has(id);
+  }
+
   isCritical(id: string): boolean {
     return this.byOid.get(id)?.critical === true;
   }
