@@ -1,10 +1,9 @@
 // A document indented, with each node coloured by whether it is signed.
 
-import { DSIG } from '../algorithms/uris';
+import { DSIG, XMLENC } from '../algorithms/uris';
 import { coveredBy } from '../explain/coverage';
 import type { CoverageMap } from '../explain/findings';
 import { trimSpace } from '../xml/chars';
-import { escapeXml } from '../xml/escape';
 import { Kind, Row } from '../xml/tree/table';
 import type { Tree } from '../xml/tree/tree';
 import { type Content, make } from './dom';
@@ -13,6 +12,7 @@ const LEGEND = {
   signed: 'signed, and unchanged',
   changed: 'signed, but the signature fails',
   unchecked: 'said to be signed, and not checked',
+  encrypted: 'encrypted, and may hold a signature',
   unsigned: 'not signed',
 };
 /** A node takes the first of these that selects it. */
@@ -28,6 +28,9 @@ type State = keyof typeof LEGEND | 'signature';
 const MOST_LINES = 3000;
 const LONGEST_TEXT = 4000;
 const LONGEST_BASE64 = 64;
+
+/** It keeps a document's text from looking like its elements or attributes. */
+const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
 function shortened(text: string): string {
   const most = text.length > 200 && /^[A-Za-z0-9+/=\r\n]+$/.test(text) ? LONGEST_BASE64 : LONGEST_TEXT;
@@ -75,8 +78,7 @@ class Listing {
     const value = shortened(tree.isText(row) ? trimSpace(tree.value(row)) : tree.value(row));
     if (kind === Kind.Comment) return `<!--${value}-->`;
     if (kind === Kind.Instruction) return `<?${tree.name(row)} ${value}?>`;
-    // Escaping keeps a document's text from looking like its elements.
-    return tree.isText(row) ? value.split('\n').map(escapeXml).join('\n') : ` ${tree.name(row)}="${escapeXml(value)}"`;
+    return tree.isText(row) ? escaped(value) : ` ${tree.name(row)}="${escaped(value).replaceAll('"', '&quot;')}"`;
   }
 
   /** The lines of the nodes within an element or the document. */
@@ -92,10 +94,16 @@ class Listing {
     return lines;
   }
 
+  /** What an element and all within it are if no reference selects them, where that is not as for its parent. */
+  private ownDefault(element: number): State | undefined {
+    if (this.tree.is(element, XMLENC, 'EncryptedData')) return 'encrypted';
+    return this.tree.is(element, DSIG, 'Object') ? 'unsigned' : undefined;
+  }
+
   private element(element: number, depth: number, outer: State): HTMLElement[] {
     const { tree } = this;
     const isSignature = tree.signatureElements.includes(element);
-    const otherwise = isSignature ? 'signature' : tree.is(element, DSIG, 'Object') ? 'unsigned' : outer;
+    const otherwise = isSignature ? 'signature' : (this.ownDefault(element) ?? outer);
     const state = this.stateOf(element, otherwise);
     const inline = (row: number): Content => this.inline(row, this.markupOf(row), state, otherwise);
     const [first, end] = [tree.contentStart(element), tree.after(element)];
@@ -126,7 +134,8 @@ export function listingOf(map: CoverageMap): Content {
       'legend',
       legend.map(([state, meaning]) => make('span', state, meaning)),
     ),
-    make('div', 'listing', lines),
+    // It scrolls, so the keyboard must be able to reach it.
+    Object.assign(make('div', 'listing', lines), { tabIndex: 0, role: 'region', ariaLabel: 'The XML, indented' }),
     listing.lines >= MOST_LINES && make('p', 'warning', `Only the first ${MOST_LINES} lines are shown.`),
   ];
 }

@@ -1,9 +1,11 @@
 // What was found, as elements of the page.
 
+import { subtree } from '../c14n/selection';
 import { describeCertificate } from '../explain/describe';
+import type { CoverageMap } from '../explain/findings';
 import { describeSteps } from '../explain/pasted';
 import type { WordedCause } from '../explain/refusals';
-import type { Difference, Explanation, SignatureReport } from '../explain/report';
+import type { Difference, Explanation, PartReport, SignatureReport } from '../explain/report';
 import {
   certainty,
   certificateFields,
@@ -13,6 +15,7 @@ import {
   sectionsOf,
   signatureTitle,
 } from '../explain/sections';
+import { Row } from '../xml/tree/table';
 import type { Checked } from './check';
 import { type Content, make } from './dom';
 import { listingOf } from './listing';
@@ -72,26 +75,30 @@ function differencesIn({ signedInfo, references }: SignatureReport): Content {
   ];
 }
 
-function checksOf(signature: SignatureReport, isAlone: boolean): Field[] {
+function resultsOf(signature: SignatureReport, isAlone: boolean): Section {
   const { signedInfo, references } = signature;
-  const results = [
-    `${signatureTitle(signature, isAlone)}: its value ${STATUSES[signedInfo.status].replace('not checked', 'is not checked')}`,
-    ...references.map(({ status, covers, uri }) => `The digest of ${covers ?? `"${uri ?? ''}"`}: ${STATUSES[status]}`),
+  const result = (label: string, { status }: PartReport): Field[] => field(label, STATUSES[status], status === 'mismatch');
+  const fields = [
+    ...result('Signature value', signedInfo),
+    ...references.flatMap((reference, position) => result(`Reference ${position + 1}`, reference)),
   ];
-  return field(
-    'Signature',
-    results,
-    [signedInfo, ...references].some(({ status }) => status === 'mismatch'),
-  );
+  return { title: signatureTitle(signature, isAlone), fields };
+}
+
+/** The signature in a redirect's URL covers all of its message. */
+function signedInUrl({ tree }: CoverageMap, { valid, error }: Explanation): CoverageMap {
+  const status = valid ? 'match' : error?.code === 'ERR_SIGNATURE_MISMATCH' ? 'mismatch' : 'unchecked';
+  return { tree, parts: [{ selection: subtree(tree, Row.Document, true), status }] };
 }
 
 export function detailsOf(checked: Checked, causes: readonly WordedCause[], now: Date): Content {
   const { explanation, inspection, inside, maps, certificates } = checked;
   const { signatures } = explanation;
+  const isRedirect = inspection?.saml?.type !== undefined && inspection.redirectAlgorithm !== undefined;
   const claims = inside ?? inspection;
   const sections = claims ? sectionsOf({ ...claims, encrypted: inspection?.encrypted ?? [] }, now) : [];
   const given = certificates.flatMap((certificate) => certificateFields(describeCertificate(certificate), now));
-  const checks = signatures.flatMap((signature) => checksOf(signature, signatures.length === 1));
+  const checks = signatures.map((signature) => resultsOf(signature, signatures.length === 1));
   return [
     causes.map((cause) => causeCard(cause, explanation)),
     signatures.map(differencesIn),
@@ -104,7 +111,7 @@ export function detailsOf(checked: Checked, causes: readonly WordedCause[], now:
             'note',
             'Only the signatures that were encrypted are marked here. Those around them are marked above.',
           ),
-        listingOf(map),
+        listingOf(isRedirect ? signedInUrl(map, explanation) : map),
       ),
     ),
     sections.length > 0 && [
@@ -118,6 +125,6 @@ export function detailsOf(checked: Checked, causes: readonly WordedCause[], now:
     ],
     given.length + checks.length > 0 && make('h2', '', 'What was checked'),
     given.length > 0 && sectionCard({ title: 'The certificate that you gave', fields: given }),
-    checks.length > 0 && sectionCard({ title: 'Results', fields: checks }),
+    checks.map(sectionCard),
   ];
 }

@@ -114,6 +114,7 @@ describeWith(chromium, 'the page, from file://', () => {
     ]);
     expect([edited.signed, edited.changed]).toEqual(['', expect.stringContaining('admin')]);
     expect([wrapped.signed.includes('mallory'), wrapped.unsigned.includes('mallory')]).toEqual([false, true]);
+    expect(seen.scenes.redirect).toMatchObject({ signed: expect.stringContaining('ada'), unsigned: '' });
     expect([noKey.signed, seen.scenes['Wrong certificate'].signed]).toEqual(['', '']);
   });
 
