@@ -29,7 +29,7 @@ function run(program, ...args) {
   return { ms: performance.now() - start, stderr: String(stderr) };
 }
 
-function withPeak(...args) {
+export function withPeak(...args) {
   const { ms, stderr } = runNode('--require', join(import.meta.dirname, 'peak.cjs'), ...args);
   return { ms, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
 }

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.mjs';
+import { benchDecrypt } from './decrypt.mjs';
 import { benchHostile } from './hostile.mjs';
 import { benchCold, benchMemory, benchStartup, benchStream } from './process.mjs';
 import { benchScaling } from './scaling.mjs';
@@ -22,6 +23,7 @@ const PARTS = {
   },
   sign: benchSign,
   soap: benchSoap,
+  decrypt: benchDecrypt,
   startup: benchStartup,
   cold: benchCold,
   stall: benchStall,

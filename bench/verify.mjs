@@ -62,7 +62,7 @@ function contestants() {
   return [inNode('xmlseal'), ...others.filter(({ lacks }) => !lacks), ...slow, inNode('floor')];
 }
 
-function start({ name, command: [program, ...args] }, files) {
+export function start({ name, command: [program, ...args] }, files) {
   const child = spawn(program, [...args, CERT, ...files], { stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const status = `/proc/${child.pid}/status`;

@@ -35,6 +35,17 @@ export function fromBase64(text: string | Uint8Array): Bytes | undefined {
   let bits = 0;
   let held = 0;
   for (let i = 0; i < end; i++) {
+    // Whole groups of four characters go at once, which matters for megabytes of ciphertext.
+    for (; held === 0 && i + 4 < end; i += 4) {
+      const a = SEXTETS[chars[i]];
+      const b = SEXTETS[chars[i + 1]];
+      const c = SEXTETS[chars[i + 2]];
+      const d = SEXTETS[chars[i + 3]];
+      if ((a | b | c | d) >= Sextet.Space) break;
+      bytes[length++] = (a << 2) | (b >> 4);
+      bytes[length++] = (b << 4) | (c >> 2);
+      bytes[length++] = (c << 6) | d;
+    }
     const sextet = SEXTETS[chars[i]];
     if (sextet >= Sextet.Space) {
       if (sextet === Sextet.Space) continue;

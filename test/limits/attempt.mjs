@@ -2,12 +2,14 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { explain, verify } from 'xmlseal';
+import { decrypt } from 'xmlseal/encryption';
 import { verifyFile } from 'xmlseal/file';
 import { verifySamlResponse } from 'xmlseal/saml';
 import { SECRET } from '../rules/handmade.mjs';
 
 const CALLS = {
   verify,
+  decrypt,
   saml: (xml, options) => verifySamlResponse(xml, { ...options, audience: 'a', recipient: 'r', inResponseTo: 'i' }),
   async file(xml, options) {
     const folder = mkdtempSync(join(tmpdir(), 'xmlseal-'));

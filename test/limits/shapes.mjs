@@ -13,6 +13,7 @@ import {
   transform,
   xpath,
 } from '../rules/handmade.mjs';
+import { ENCRYPTED_BELOW_LIMITS, ENCRYPTED_PAST_LIMITS } from './encryption-shapes.mjs';
 
 const MIB = 2 ** 20;
 
@@ -180,6 +181,7 @@ export const PAST_LIMITS = {
     'maxXPathSteps',
     () => under([filter('subtract', '//*/following::*/preceding::*')], repeated('<e/>', 5e4)),
   ],
+  ...ENCRYPTED_PAST_LIMITS,
 };
 
 const [VALID, CHANGED, FORGED] = ['valid', 'ERR_DIGEST_MISMATCH', 'ERR_SIGNATURE_MISMATCH'];
@@ -280,4 +282,5 @@ export const BELOW_LIMITS = {
     CHANGED,
     (size) => calling('explain', { xml: append(enveloped('<r></r>'), '\n  <e b="1">text</e>'.repeat(size / 20)) }),
   ],
+  ...ENCRYPTED_BELOW_LIMITS,
 };

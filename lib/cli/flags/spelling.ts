@@ -51,7 +51,7 @@ const FLAGS: Readonly<Partial<Record<string, string>>> = {
   originators: '--originator',
   part: '--part',
   parts: '--part',
-  password: 'it in XMLSEAL_PASSWORD or with --password-file',
+  password: '--password or --password-file',
   pin: 'it in XMLSEAL_PIN or with --pin-file',
   place: '--place',
   placement: '--target or --position',
