@@ -6,7 +6,7 @@ import { checkedId } from '../../xml/edit/markup';
 import { type Draft, type Edit, insertion, removal } from '../../xml/edit/splice';
 import { type Context, reopen } from '../context';
 import { readReferences, readSignature } from '../syntax/signature';
-import type { Changed } from './existing';
+import { type Changed, type Supersedes, withoutBreaking } from './existing';
 import type { Blank } from './fill';
 import type { ReferenceOptions, SignOptions } from './options';
 import { chosenCanonicalization, findInsertionPoint, nameReferences, planSignature } from './plan';
@@ -15,6 +15,8 @@ import { objectTags, writeBlankSignature } from './write';
 export interface Layout extends Blank, Changed {
   /** Those that put the blank Signature in. */
   readonly edits: readonly Edit[];
+  /** The Ids that were asked for within it. */
+  readonly ownIds: readonly string[];
 }
 
 /** The reference to the whole input. */
@@ -24,8 +26,26 @@ function defaultReference(options: SignOptions): ReferenceOptions {
   return { uri: chosenCanonicalization(options).comments ? '#xpointer(/)' : '' };
 }
 
-/** @param unnamed - for a detached signature, a document whose root stands in for it */
-export async function layOut(unnamed: Draft, first: Context, options: SignOptions): Promise<Layout> {
+/**
+ * Lays the Signature out so that no other breaks.
+ *
+ * @param draft - for a detached signature, a document whose root stands in for it
+ * @returns also the Signature elements of `context` that were removed
+ */
+export async function layOut(
+  draft: Draft,
+  context: Context,
+  options: SignOptions,
+  supersedes?: Supersedes,
+): Promise<{ layout: Layout; removed: number[] }> {
+  const change = (remaining: Draft, before: Context): Promise<Layout> => insertBlank(remaining, before, options);
+  const { result: layout, removed } = await withoutBreaking(draft, context, options, change, supersedes);
+  // Looking an ID up refuses it if it is on two elements. This comes last, as a replaced Signature may have had it too.
+  for (const id of layout.ownIds) layout.context.ids.find(id);
+  return { layout, removed };
+}
+
+async function insertBlank(unnamed: Draft, first: Context, options: SignOptions): Promise<Layout> {
   const { form = 'enveloped' } = options;
   const named = await nameReferences(first, options.references ?? [defaultReference(options)]);
   const base = unnamed.edit(named.edits);
@@ -45,12 +65,10 @@ export async function layOut(unnamed: Draft, first: Context, options: SignOption
     edits = aroundRoot(base, start + tags[0], tags[1] + end);
   }
   const { draft, context, inserted, others } = insertSignatures(base, before, edits);
-  const { tree, ids, parsing } = context;
-  const holders = [options, options.keyInfo || {}, ...references, ...objects];
-  // Looking an ID up refuses it if it is on two elements.
-  for (const { id } of holders) if (id !== undefined) ids.find(id);
+  const { tree, parsing } = context;
+  const ownIds = [options, options.keyInfo || {}, ...references, ...objects].flatMap(({ id }) => id ?? []);
   const syntax = readSignature(tree, inserted[0], parsing.limits);
-  return { draft, context, others, edits, syntax, references: readReferences(tree, syntax, parsing.limits) };
+  return { draft, context, others, edits, ownIds, syntax, references: readReferences(tree, syntax, parsing.limits) };
 }
 
 export const inPlaceOfRoot = ({ tree }: Draft, text: string): Edit[] => [{ ...removal(tree, tree.root), text }];

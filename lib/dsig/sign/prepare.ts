@@ -8,8 +8,8 @@ import { Draft } from '../../xml/edit/splice';
 import type { XmlInput } from '../../xml/parser/parse';
 import { type Context, createContext, type DocumentOptions, parsingOptions } from '../context';
 import { checkOptions } from './check-options';
-import { Supersedes, withoutBreaking } from './existing';
-import { fill, Prepared } from './fill';
+import type { Supersedes } from './existing';
+import { fill, type Prepared } from './fill';
 import { layOut } from './layout';
 import type { SignOptions } from './options';
 
@@ -28,8 +28,8 @@ export async function prepare(
   const options = signer === given.signer ? given : { ...given, signer };
   if (options.template) return (await import('./template/prepare')).prepareTemplate(draft, context, options);
   if (options.like !== undefined) return (await import('./like/prepare')).prepareLike(draft, context, options);
-  const { result } = await withoutBreaking(draft, context, options, (...rest) => layOut(...rest, options), supersedes);
-  return fill(result, signer);
+  const { layout } = await layOut(draft, context, options, supersedes);
+  return fill(layout, signer);
 }
 
 /** The document that gets the Signature. */

@@ -12,7 +12,7 @@ import type { Tree } from '../../xml/tree/tree';
 import { createContext, DOTNET_OPTION, parsingOptions } from '../context';
 import { isSameDocument, parseTarget } from '../references/dereference';
 import { checkOptions } from '../sign/check-options';
-import { type Supersedes, withoutBreaking } from '../sign/existing';
+import type { Supersedes } from '../sign/existing';
 import { fill, overBlank, overwrite } from '../sign/fill';
 import { type Layout, layOut } from '../sign/layout';
 import type { SignOptions } from '../sign/options';
@@ -144,15 +144,9 @@ async function fillInSkeleton(
   supersedes?: Supersedes,
 ): Promise<{ layout: Layout; removed: number[] }> {
   const { draft, context } = openToSign(skeleton, options);
-  const { result, removed } = await withoutBreaking(
-    draft,
-    context,
-    options,
-    (...rest) => layOut(...rest, options),
-    supersedes,
-  );
-  await fill(result, options.signer);
-  return { layout: result, removed };
+  const { layout, removed } = await layOut(draft, context, options, supersedes);
+  await fill(layout, options.signer);
+  return { layout, removed };
 }
 
 /**
