@@ -37,9 +37,11 @@ export const PROFILE_OPTIONS: OptionTable<ProfileOptions> = {
 };
 
 /** An element whose signature verifies. */
-export interface VerifiedElement extends Context {
+export interface VerifiedElement {
   /** The digested bytes, parsed anew. Its root is the element, less its Signature. */
   readonly tree: Tree;
+  /** That of `tree`. */
+  readonly context: Context;
   readonly content: SignedContent;
   readonly signature: VerifiedSignature;
 }
@@ -113,5 +115,6 @@ export async function verifyEnveloped(
   const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits } = options;
   const passed = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, limits, allowPartial: true };
   const { content, signatures } = await verifyDocument(context, passed, [element]);
-  return { ...(await openInTurns(content.bytes, context.options)), content, signature: signatures[0] };
+  const signed = await openInTurns(content.bytes, context.options);
+  return { tree: signed.tree, context: signed, content, signature: signatures[0] };
 }

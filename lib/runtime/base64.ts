@@ -1,4 +1,5 @@
 import type { Bytes } from './bytes';
+import { fromCanonicalBase64 } from './native-base64';
 import { utf8Bytes } from './platform';
 
 export { toBase64 } from './platform';
@@ -21,6 +22,8 @@ const scratch = new Uint8Array(1024);
 
 /** Decodes base64, ignoring XML white space. Anything else out of place gives undefined; the platforms would skip it. */
 export function fromBase64(text: string | Uint8Array): Bytes | undefined {
+  const decoded = typeof text === 'string' && text.length > scratch.length && fromCanonicalBase64(text);
+  if (decoded) return decoded;
   const chars = typeof text === 'string' ? utf8Bytes(text) : text;
   let end = chars.length;
   let padding = 0;

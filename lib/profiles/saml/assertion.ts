@@ -56,8 +56,12 @@ export async function acceptAssertion(
     );
   }
   const statement = element.all('AuthnStatement').at(0);
+  // Spreading `name` here would make the rest of the object slow to build.
   const login = {
-    ...name,
+    nameId: name.nameId,
+    nameIdFormat: name.nameIdFormat,
+    nameQualifier: name.nameQualifier,
+    spNameQualifier: name.spNameQualifier,
     attributes: await readAttributes(context, element, decryption),
     assertion,
     assertionId: id,

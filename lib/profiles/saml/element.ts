@@ -10,6 +10,9 @@ export const SAMLP = 'urn:oasis:names:tc:SAML:2.0:protocol';
 export const MD = 'urn:oasis:names:tc:SAML:2.0:metadata';
 
 export class SamlElement {
+  private childElements: readonly SamlElement[] | undefined;
+  private times: Map<string, Date> | undefined;
+
   constructor(
     readonly tree: Tree,
     readonly row: number = tree.root,
@@ -42,12 +45,12 @@ export class SamlElement {
     return new XmlSealError('ERR_SAML_MALFORMED', `Expected ${expected}, but found ${found}.`);
   }
 
-  children(): SamlElement[] {
-    return this.tree.children(this.row).map((row) => new SamlElement(this.tree, row));
+  children(): readonly SamlElement[] {
+    return (this.childElements ??= this.tree.children(this.row).map((row) => new SamlElement(this.tree, row)));
   }
 
   all(localName: string, uri = SAML): SamlElement[] {
-    return this.tree.childrenNamed(this.row, uri, localName).map((row) => new SamlElement(this.tree, row));
+    return this.children().filter((child) => child.is(uri, localName));
   }
 
   optional(localName: string, uri = SAML): SamlElement | undefined {
@@ -82,9 +85,12 @@ export class SamlElement {
   }
 
   requiredTime(name: string): Date {
+    const known = this.times?.get(name);
+    if (known) return known;
     const text = this.requiredToken(name);
     const time = parseDateTime(text);
     if (!time) throw this.malformed(`has the ${name} "${excerpt(text)}", not a time such as 2026-01-15T10:00:00Z`);
+    (this.times ??= new Map()).set(name, time);
     return time;
   }
 

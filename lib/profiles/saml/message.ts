@@ -171,7 +171,7 @@ export async function acceptMessage(
   expected.typeOf(message);
   const signed = await verifySigned(context, message, options);
   return {
-    ...(await expected.accept(signed)),
+    ...(await expected.accept(signed.context)),
     content: signedXml(signed.content),
     signature: samlSignature(signed.signature),
   };

@@ -76,7 +76,7 @@ function entitiesOf(root: SamlElement): SamlElement[] {
   const pending = [root];
   for (let element; (element = pending.pop());) {
     if (element.is(MD, 'EntityDescriptor')) entities.push(element);
-    else for (const child of element.children().reverse()) if (isMetadata(child)) pending.push(child);
+    else for (const child of element.children().toReversed()) if (isMetadata(child)) pending.push(child);
   }
   return entities;
 }

@@ -57,9 +57,9 @@ export async function authenticateAssertion(
   const arrived = { context, element: assertion };
   if (!outer) return isEncrypted(assertion) ? decryptAsItArrived() : byOwnSignature(arrived);
   const element = new SamlElement(outer.tree).required(assertion.localName);
-  if (!isEncrypted(assertion)) return byEitherSignature(arrived, { context: outer, element }, outer);
+  if (!isEncrypted(assertion)) return byEitherSignature(arrived, { context: outer.context, element }, outer);
   try {
-    const plain = checkLayout(await decryption.decrypt(outer, element, 'Assertion', true));
+    const plain = checkLayout(await decryption.decrypt(outer.context, element, 'Assertion', true));
     return await byEitherSignature(plain, plain, outer);
   } catch (error) {
     // Exclusive C14N leaves out a namespace declaration that only the plaintext uses, so anyone can change it. The
@@ -84,7 +84,7 @@ function checkLayout(plain: Plaintext): Plaintext {
 
 function fromSignature(inner: VerifiedElement, outer: VerifiedElement | undefined): SignedAssertion {
   return {
-    context: inner,
+    context: inner.context,
     element: new SamlElement(inner.tree),
     assertion: signedXml(inner.content),
     signatures: {

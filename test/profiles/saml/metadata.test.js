@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readSigningCertificates, signSaml, verifySamlMetadata } from '../../../lib/profiles/saml';
+import { readSamlMetadata, readSigningCertificates, signSaml, verifySamlMetadata } from '../../../lib/profiles/saml';
 import { describeWith, openssl } from '../../support/needs';
 import { mustRun, scratchFolder } from '../../support/run';
 import { codeOf, entity, IDP, keyDescriptor, party, START, URN } from './support';
@@ -66,6 +66,113 @@ describeWith([openssl], 'a KeyDescriptor with a chain', () => {
     expect(await readSigningCertificates(entity(IDP, keyDescriptor('signing', federation.certificate, leaf)))).toEqual([
       leaf,
     ]);
+  });
+
+  /** A certificate for a key of these tests, from the CA whose files have the name `issuer`. */
+  function issue(name, { privateKey }, issuer, isCa) {
+    const from = issuer ? ['-CA', path(`${issuer}.pem`), '-CAkey', path(`${issuer}.key`)] : [];
+    const subject = ['-key', write(`${name}.key`, privateKey), '-subj', `/CN=${name}`, '-out', path(`${name}.pem`)];
+    mustRun('openssl', ['req', '-x509', ...from, ...subject, '-addext', `basicConstraints=CA:${isCa}`]);
+    return readFileSync(path(`${name}.pem`), 'utf8');
+  }
+
+  test('gives the leaf alone when a CA between it and the root is missing', async () => {
+    const root = issue('root', federation, undefined, true);
+    const upper = issue('upper', next, 'root', true);
+    issue('lower', next, 'upper', true);
+    const [leaf, leafAsCa] = [false, true].map((isCa) => issue('leaf', current, 'lower', isCa));
+    const selfSigned = issue('alone', current, undefined, false);
+    for (const [expected, ...others] of [
+      [leaf, root],
+      [leaf, upper],
+      [leaf, upper, root],
+      [leafAsCa, root],
+      [selfSigned, upper],
+    ]) {
+      for (const chain of [
+        [expected, ...others],
+        [...others, expected],
+      ]) {
+        const xml = entity(IDP, keyDescriptor('signing', ...chain));
+        expect(await readSigningCertificates(xml)).toEqual([expected]);
+        expect((await readSamlMetadata(xml)).entities.get(IDP).idp.signingCertificates).toEqual([expected]);
+      }
+    }
+    // Nothing tells which of two CAs with a gap between them is the entity's own.
+    expect(await codeOf(readSigningCertificates(entity(IDP, keyDescriptor('signing', leafAsCa, upper))))).toBe(
+      'ERR_SAML_MALFORMED',
+    );
+  });
+});
+
+describe('readSamlMetadata', () => {
+  const BINDING = `${URN}:bindings:HTTP-Redirect`;
+
+  test('gives each entity with its roles, endpoints and certificates', async () => {
+    const keys = keyDescriptor('signing', current.certificate) + keyDescriptor('encryption', next.certificate);
+    const logout = `<SingleLogoutService Binding="${BINDING}" Location="${IDP}/out" ResponseLocation="${IDP}/back"/>`;
+    const idp = entity(
+      IDP,
+      `${keys}${logout}<NameIDFormat> urn:f </NameIDFormat>`,
+      ' validUntil="2026-03-01T00:00:00Z"',
+    );
+    const sp = entity(OTHER, keyDescriptor('', next.certificate))
+      .replaceAll('IDPSSO', 'SPSSO')
+      .replace('<SPSSODescriptor', '$& WantAssertionsSigned="1"')
+      .replace('SingleSignOnService', 'AssertionConsumerService index="3"');
+    const xml = group(idp + group(sp), ' validUntil="2026-04-01T00:00:00Z"');
+    const { entities, refused, validUntil } = await readSamlMetadata(xml, { now: START });
+    expect([[...entities.keys()], refused.size, validUntil]).toEqual([[IDP, OTHER], 0, new Date('2026-04-01')]);
+    expect(entities.get(IDP)).toEqual({
+      entityId: IDP,
+      idp: {
+        signingCertificates: [current.certificate],
+        encryptionCertificates: [next.certificate],
+        singleSignOnServices: [{ binding: BINDING, location: `${IDP}/sso` }],
+        singleLogoutServices: [{ binding: BINDING, location: `${IDP}/out`, responseLocation: `${IDP}/back` }],
+        nameIdFormats: ['urn:f'],
+        wantAuthnRequestsSigned: false,
+        validUntil: new Date('2026-03-01'),
+      },
+    });
+    expect(entities.get(OTHER).sp).toMatchObject({
+      signingCertificates: [next.certificate],
+      encryptionCertificates: [next.certificate],
+      assertionConsumerServices: [{ location: `${OTHER}/sso`, index: 3, isDefault: false }],
+      wantAssertionsSigned: true,
+      validUntil: new Date('2026-04-01'),
+    });
+  });
+
+  test('leaves out an entity that has expired, is malformed or occurs twice, and keeps the rest', async () => {
+    const [twice, broken] = [of('urn:twice', current), entity('urn:broken', keyDescriptor('signing', 'AAAA'))];
+    const xml = group(twice + group(of('urn:old', next), PAST) + twice + broken + of(IDP, current) + twice);
+    const { entities, refused } = await readSamlMetadata(xml, { now: START });
+    expect([...entities.keys()]).toEqual([IDP]);
+    expect(Object.fromEntries([...refused].map(([id, { code }]) => [id, code]))).toEqual({
+      'urn:old': 'ERR_EXPIRED',
+      'urn:twice': 'ERR_SAML_MALFORMED',
+      'urn:broken': 'ERR_KEY_INVALID',
+    });
+    expect(await codeOf(readSamlMetadata(broken))).toBe('ERR_KEY_INVALID');
+    expect(await codeOf(readSamlMetadata(group(of(IDP, current), PAST), { now: START }))).toBe('ERR_EXPIRED');
+  });
+
+  test.each(['javascript:alert(1)', 'data:text/html,a', '/sso', 'https://a.example/&#10;b'])(
+    'leaves out the endpoint %s',
+    async (url) => {
+      for (const attributes of [`Location="${url}"`, `$& ResponseLocation="${url}"`]) {
+        const { entities } = await readSamlMetadata(of(IDP, current).replace(/Location="[^"]*"/, attributes));
+        expect(entities.get(IDP).idp.singleSignOnServices).toEqual([]);
+      }
+    },
+  );
+
+  test('lets the event loop run within an aggregate, and stops when it is aborted', async () => {
+    const xml = group(Array.from({ length: 200 }, (_, index) => of(`urn:${index}`, current)).join(''));
+    const controller = new AbortController();
+    setImmediate(() => controller.abort());
+    expect(await codeOf(readSamlMetadata(xml, { signal: controller.signal }))).toBe('ERR_ABORTED');
   });
 });
 

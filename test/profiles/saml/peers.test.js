@@ -8,8 +8,10 @@ const sp = party('rsa', 'sp');
 const SSO = `${IDP}/sso`;
 const TARGETS = ['assertion', 'response', 'both'];
 const fresh = () => ({ start: new Date(Date.now() - 1000) });
-const form = async (target) => ({
-  SAMLResponse: Buffer.from(await saml.signSaml(response(fresh()), { signer: idp.signer, target })).toString('base64'),
+const form = async (target, more) => ({
+  SAMLResponse: Buffer.from(await saml.signSaml(response(fresh()), { signer: idp.signer, target, ...more })).toString(
+    'base64',
+  ),
 });
 const queryOf = (url) => Object.fromEntries(new URL(url).searchParams);
 
@@ -20,6 +22,14 @@ describe('@node-saml/node-saml', () => {
   test.each(TARGETS)('accepts our response with %s signed', async (target) => {
     const demands = { wantAssertionsSigned: target !== 'response', wantAuthnResponseSigned: target !== 'assertion' };
     const { profile } = await peer(demands).validatePostResponseAsync(await form(target));
+    expect(profile).toMatchObject({ nameID: 'ada@example.com.test', role: ['reader', 'R&D 東京'] });
+  });
+
+  test.each(TARGETS)('accepts our encrypted response with %s signed', async (target) => {
+    const demands = { wantAssertionsSigned: target !== 'response', wantAuthnResponseSigned: target !== 'assertion' };
+    const posted = await form(target, { encryptFor: sp.certificate });
+    expect(atob(posted.SAMLResponse)).not.toContain('ada@');
+    const { profile } = await peer({ ...demands, decryptionPvk: sp.privateKey }).validatePostResponseAsync(posted);
     expect(profile).toMatchObject({ nameID: 'ada@example.com.test', role: ['reader', 'R&D 東京'] });
   });
 

@@ -1,7 +1,8 @@
 import { verify } from '../../../lib';
 import { signSaml, verifySamlResponse } from '../../../lib/profiles/saml';
-import { describeWith, file, xmllint, xmlsec1 } from '../../support/needs';
+import { describeWith, xmlsec1 } from '../../support/needs';
 import { mustRun, scratchFolder } from '../../support/run';
+import { schemas, schemaValidator } from './needs';
 import {
   assertion,
   codeOf,
@@ -85,21 +86,9 @@ describe('signSaml', () => {
   });
 });
 
-const SCHEMAS = '/usr/share/xml';
-const schemas = [
-  file('the SAML schemas', `${SCHEMAS}/opensaml`, 'apt-get install opensaml-schemas'),
-  file('the XML Signature schema', `${SCHEMAS}/xmltooling`, 'apt-get install xmltooling-schemas'),
-];
-
-describeWith([...schemas, xmllint, xmlsec1], 'signed SAML in other tools', () => {
+describeWith([...schemas, xmlsec1], 'signed SAML in other tools', () => {
   const { write } = scratchFolder();
-  const imports = [
-    ['http://www.w3.org/XML/1998/namespace', 'xmltooling/xml'],
-    ['http://www.w3.org/2000/09/xmldsig#', 'xmltooling/xmldsig-core-schema'],
-    ['http://www.w3.org/2001/04/xmlenc#', 'xmltooling/xenc-schema'],
-    ...['assertion', 'protocol', 'metadata'].map((name) => [`${URN}:${name}`, `opensaml/saml-schema-${name}-2.0`]),
-  ].map(([namespace, path]) => `<import namespace="${namespace}" schemaLocation="${SCHEMAS}/${path}.xsd"/>`);
-  const schema = write('all.xsd', `<schema xmlns="http://www.w3.org/2001/XMLSchema">${imports.join('')}</schema>`);
+  const validate = schemaValidator(write);
   const metadata = () => entity(IDP, keyDescriptor('signing', idp.certificate));
 
   test.each([
@@ -115,8 +104,7 @@ describeWith([...schemas, xmllint, xmlsec1], 'signed SAML in other tools', () =>
     ['EntitiesDescriptor', () => `<EntitiesDescriptor xmlns="${URN}:metadata">${metadata()}</EntitiesDescriptor>`],
   ])('a signed %s is valid against the schemas and verifies in xmlsec1', async (name, make) => {
     const xml = await signed(make());
-    const path = write('signed.xml', xml);
-    expect(mustRun('xmllint', ['--nonet', '--noout', '--schema', schema, path]).stderr).toMatch(/validates/);
+    const path = validate(xml);
     const ids = [...new Set([name, 'Assertion'])].flatMap((element) => ['--id-attr:ID', element]);
     const key = ['--trusted-pem', write('certificate.pem', idp.certificate)];
     for (let n = 1; n <= uris(xml).length; n++) {

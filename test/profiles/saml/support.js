@@ -1,3 +1,4 @@
+import { createCipheriv, publicEncrypt, randomBytes } from 'node:crypto';
 import { createSigner } from '../../../lib';
 import { certificateFor } from '../../support/certificates';
 import { keyPair } from '../../support/keys';
@@ -71,6 +72,26 @@ export const logoutRequest = (options) =>
 
 export const logoutResponse = (options) =>
   message('LogoutResponse', SUCCESS, { attributes: ' InResponseTo="_request"', ...options });
+
+const XENC = 'http://www.w3.org/2001/04/xmlenc#';
+
+/** XML Encryption §5.2 and §5.5.2 with node:crypto alone, so that any text can be the plaintext. */
+export function encrypted(plaintext, { publicKey }, { name = 'EncryptedAssertion', mode = 'gcm' } = {}) {
+  const [key, iv] = [randomBytes(16), randomBytes(mode === 'gcm' ? 12 : 16)];
+  const cipher = createCipheriv(`aes-128-${mode}`, key, iv);
+  const parts = [iv, cipher.update(plaintext), cipher.final(), ...(mode === 'gcm' ? [cipher.getAuthTag()] : [])];
+  const data = (bytes) => `<e:CipherData><e:CipherValue>${bytes.toString('base64')}</e:CipherValue></e:CipherData>`;
+  const method = (uri) => `<e:EncryptionMethod Algorithm="${uri}"/>`;
+  return (
+    `<saml:${name}><e:EncryptedData xmlns:e="${XENC}" Type="${XENC}Element">` +
+    method(mode === 'gcm' ? 'http://www.w3.org/2009/xmlenc11#aes128-gcm' : `${XENC}aes128-cbc`) +
+    `<KeyInfo xmlns="http://www.w3.org/2000/09/xmldsig#"><e:EncryptedKey>${method(`${XENC}rsa-oaep-mgf1p`)}` +
+    `${data(publicEncrypt(publicKey, key))}</e:EncryptedKey></KeyInfo>${data(Buffer.concat(parts))}` +
+    `</e:EncryptedData></saml:${name}>`
+  );
+}
+
+export const base64 = (xml) => Buffer.from(xml).toString('base64');
 
 export function keyDescriptor(use, ...certificates) {
   const elements = certificates.map((pem) => `<X509Certificate>${pem.replace(/-----.*-----/g, '')}</X509Certificate>`);

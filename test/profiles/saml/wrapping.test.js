@@ -1,25 +1,10 @@
 // Rearranges signed responses in every way that needs no key. Each must be refused, or give what was signed.
-import { sign, XmlSealError } from '../../../lib';
+import { sign } from '../../../lib';
 import { signSaml, verifySamlResponse } from '../../../lib/profiles/saml';
+import { ASSERTION, countAccepted, everywhere, forged, SIGNATURE, values, wrapped } from './rearranging';
 import { assertion, codeOf, expecting, party, response, URN } from './support';
 
 const idp = party('P-256');
-const SIGNATURE = /<ds:Signature .*?<\/ds:Signature>/;
-const ASSERTION = /<saml:Assertion .*<\/saml:Assertion>/;
-const forged = (id) => assertion({ id, nameId: 'admin', role: 'admin' });
-
-/** `piece` after each tag of `xml` but the last. */
-const everywhere = (xml, piece) =>
-  [...xml.matchAll(/>(?!$)/g)].map(({ index }) => xml.slice(0, index + 1) + piece + xml.slice(index + 1));
-
-const wrapped = (piece) => [
-  piece,
-  `<samlp:Extensions>${piece}</samlp:Extensions>`,
-  `<saml:Advice>${piece}</saml:Advice>`,
-  `<ds:Object xmlns:ds="http://www.w3.org/2000/09/xmldsig#">${piece}</ds:Object>`,
-];
-
-const values = (login) => JSON.stringify({ ...login, assertion: login.assertion.text(), signatures: undefined });
 
 describe.each(['assertion', 'response', 'both'])('with %s signed', (target) => {
   let genuine, original, signedValues;
@@ -29,18 +14,7 @@ describe.each(['assertion', 'response', 'both'])('with %s signed', (target) => {
     signedValues = values(await verifySamlResponse(genuine, expecting(idp)));
   });
 
-  /** How many of the documents are accepted. All are well-formed, so that no refusal is for a trivial reason. */
-  async function accepted(documents) {
-    expect(documents.length).toBeGreaterThan(0);
-    let count = 0;
-    for (const xml of documents) {
-      const outcome = await verifySamlResponse(xml, expecting(idp)).catch((error) => error);
-      if (outcome instanceof XmlSealError && outcome.code !== 'ERR_XML_MALFORMED') continue;
-      expect(outcome instanceof Error ? outcome.message : values(outcome)).toBe(signedValues);
-      count++;
-    }
-    return count;
-  }
+  const accepted = (documents) => countAccepted(documents, expecting(idp), signedValues);
 
   /** Forged assertions, with a new ID or the same, bare or with a copy of a genuine Signature. */
   const forgeries = () =>
