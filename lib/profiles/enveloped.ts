@@ -76,7 +76,7 @@ export function withoutDoctype<Parsed extends { readonly tree: Tree }>(parse: ()
 }
 
 /** The parser's message advises allowDtd, which does not apply here. */
-function refuseDoctype(error: unknown, kind: string): never {
+export function refuseDoctype(error: unknown, kind: string): never {
   throw error instanceof XmlSealError && error.code === 'ERR_DTD_REFUSED' ? doctypeError(kind) : error;
 }
 

@@ -1,6 +1,6 @@
 // What the caller demands of a message or an assertion. A demand is never dropped because its option is missing.
 
-import { type ErrorCode, excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { type ErrorCode, excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
 import type { OptionTable } from '../../options';
 import type { Awaitable } from '../../runtime/types';
 import { answer, Clock, skippedChecks } from '../clock';
@@ -85,8 +85,9 @@ export function checkString(value: unknown, option: string): string {
   return value;
 }
 
-export function missing(option: string, meaning: string): XmlSealError {
-  return invalidArgument(`Pass ${option}: ${meaning}. To go without this check, pass skip: ['${option}'].`);
+export function missing(name: string, meaning: string): XmlSealError {
+  const skipping = option(`skip.${name}`, `skip: ['${name}']`);
+  return invalidArgument(words`Pass ${option(name)}: ${meaning}. To go without this check, pass ${skipping}.`);
 }
 
 /** @param expected - undefined if anything will do */

@@ -1,6 +1,6 @@
 // SAML Metadata §2.3: documents that describe one entity, or an aggregate of many.
 
-import { checkAborted, excerpt, invalidArgument, XmlSealError } from '../../errors';
+import { checkAborted, excerpt, invalidArgument, option, words, XmlSealError } from '../../errors';
 import { LIMIT_OPTIONS } from '../../limits';
 import { checkOptionNames, type OptionTable } from '../../options';
 import { nextTurn } from '../../runtime/platform';
@@ -178,6 +178,6 @@ function chooseEntity(root: SamlElement, role: string, entityId: string | undefi
   const named = entityId === undefined ? '' : ` and the entityID "${excerpt(entityId)}"`;
   const found = `The metadata has ${entities.length || 'no'} entities with a SAML 2.0 ${role}${named}.`;
   if (entities.length === 0) throw new XmlSealError('ERR_SAML_ISSUER', `${found} Check entityId and role.`);
-  if (entityId === undefined) throw invalidArgument(`${found} Pass entityId to choose one.`);
+  if (entityId === undefined) throw invalidArgument(words`${found} Pass ${option('entityId')} to choose one.`);
   throw new XmlSealError('ERR_SAML_MALFORMED', `${found} The publisher must remove all but one.`);
 }
