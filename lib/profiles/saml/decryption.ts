@@ -2,11 +2,12 @@
 
 import { XMLENC } from '../../algorithms/uris';
 import type { Context } from '../../dsig/profile-api';
-import { option, type Wording, wordingOf, words, XmlSealError } from '../../errors';
+import { option, words, XmlSealError } from '../../errors';
 import type { OptionTable } from '../../options';
 import type { DecryptionKey, ProfileDecryption, ReceiverKeys } from '../../xmlenc/profile-api';
 import type { ProfileOptions } from '../enveloped';
 import { SAML, SamlElement } from './element';
+import { inSamlTerms, loadXmlenc } from './xmlenc';
 
 /** The options for SAML that is encrypted. */
 export interface SamlDecryptionOptions {
@@ -34,8 +35,6 @@ export interface Plaintext {
   readonly context: Context;
   readonly element: SamlElement;
 }
-
-const loadXmlenc = () => import('../../xmlenc/profile-api');
 
 export async function loadDecryptionKeys({ decryptionKeys, passphrase }: Options): Promise<ReceiverKeys> {
   const { loadReceiverKeys } = await loadXmlenc();
@@ -88,22 +87,4 @@ export class SamlDecryption {
     const keys = this.keys ?? (await loadDecryptionKeys(this.options));
     return (await loadXmlenc()).startDecryption({ allowCbc, allowLegacy, signal }, parsing.limits, keys);
   }
-}
-
-/** Here `keys` are those that verify, and there is a safer way round CBC than `allowCbc`. */
-function inSamlTerms(error: unknown): never {
-  if (!(error instanceof XmlSealError) || error.code === 'ERR_DECRYPTION_FAILED') throw error;
-  let wording = renamed(wordingOf(error), 'keys', 'decryptionKeys');
-  if (error.code === 'ERR_UNAUTHENTICATED_CIPHER') {
-    wording = words`${wording} Having the identity provider sign the whole Response is as safe as AES-GCM, and needs no option.`;
-  }
-  throw new XmlSealError(error.code, wording, { cause: error.cause });
-}
-
-/** A wording in which one option has another name. */
-function renamed(wording: Wording, from: string, to: string): Wording {
-  if (typeof wording === 'string') return wording;
-  return wording.map((part) =>
-    typeof part !== 'string' && part.option === from ? { option: to, text: part.text.replace(from, to) } : part,
-  );
 }

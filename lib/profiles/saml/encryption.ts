@@ -8,6 +8,7 @@ import { type Draft, removal } from '../../xml/edit/splice';
 import type { SenderOptions } from '../../xmlenc/profile-api';
 import { parseWithoutDoctype, type ProfileOptions } from '../enveloped';
 import { SAML, SamlElement, SAMLP } from './element';
+import { inSamlTerms, loadXmlenc } from './xmlenc';
 
 /** The options with which {@link signSaml} encrypts. */
 export interface SamlEncryptionOptions {
@@ -52,7 +53,7 @@ export async function encryptParts(
   draft: Draft,
   options: SamlEncryptionOptions & Pick<ProfileOptions, 'limits' | 'signal'>,
 ): Promise<string | Uint8Array> {
-  const { encryptElement } = await import('../../xmlenc/profile-api');
+  const { encryptElement } = await loadXmlenc();
   const { algorithm, keyAlgorithm, oaep, keyInfo } = options.encryption ?? {};
   const sender = { recipients: options.encryptFor, algorithm, keyAlgorithm, oaep, keyInfo, signal: options.signal };
   const context = parseWithoutDoctype(draft.write([]), options, 'SAML');
@@ -61,7 +62,7 @@ export async function encryptParts(
     // With the part's own prefix, no new namespace comes into scope, which could break its signature.
     const saml = new Markup(draft.tree.binding(row).prefix.name, SAML);
     const wrapper = localName === 'Assertion' ? 'EncryptedAssertion' : 'EncryptedID';
-    const text = saml.element(wrapper, saml.declaration, await encryptElement(context, row, sender));
+    const text = saml.element(wrapper, saml.declaration, await encryptElement(context, row, sender).catch(inSamlTerms));
     edits.push({ ...removal(draft.tree, row), text });
   }
   return draft.write(edits);

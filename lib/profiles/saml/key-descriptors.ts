@@ -1,33 +1,43 @@
 // SAML Metadata §2.4.1.1: the certificates in KeyDescriptors.
 
 import { DSIG } from '../../algorithms/uris';
+import { toPem } from '../../keys/formats/text';
 import { contentsOf, type KeyInput, lacking } from '../../keys/import';
 import type { Certificate } from '../../keys/key';
 import { fromBase64 } from '../../runtime/base64';
+import { quietly } from '../../runtime/quietly';
 import { MD, type SamlElement } from './element';
 
 export type KeyDescriptorUse = 'signing' | 'encryption';
 
 /** As PEM, each once. A KeyDescriptor with no `use` serves both. */
 export async function certificatesOf(roles: readonly SamlElement[], use: KeyDescriptorUse): Promise<string[]> {
+  const { readX509 } = await import('../../keys/x509/certificate');
   const found = new Set<string>();
   for (const key of roles.flatMap((role) => role.all('KeyDescriptor', MD))) {
     if ((key.token('use') ?? use) !== use) continue;
-    for (const { pem } of await leavesOf(await readCertificates(key, use))) found.add(pem);
+    const ders = readCertificates(key);
+    // Importing a key takes many times as long as reading its certificate, and an aggregate has thousands.
+    if (ders.length === 1 && quietly(() => readX509(ders[0]))) {
+      found.add(toPem('CERTIFICATE', ders[0]));
+      continue;
+    }
+    const certificates = await Promise.all(ders.map((der) => importFor(use, der)));
+    for (const { pem } of await leavesOf(certificates.flat())) found.add(pem);
   }
   return [...found];
 }
 
-async function readCertificates(key: SamlElement, use: KeyDescriptorUse): Promise<Certificate[]> {
-  const certificates: Certificate[] = [];
-  for (const data of key.required('KeyInfo', DSIG).all('X509Data', DSIG)) {
-    for (const element of data.all('X509Certificate', DSIG)) {
-      const der = fromBase64(element.text());
-      if (!der) throw element.malformed('is not base64');
-      certificates.push(...(await importFor(use, der)));
-    }
-  }
-  return certificates;
+function readCertificates(key: SamlElement): Uint8Array[] {
+  const elements = key
+    .required('KeyInfo', DSIG)
+    .all('X509Data', DSIG)
+    .flatMap((data) => data.all('X509Certificate', DSIG));
+  return elements.map((element) => {
+    const der = fromBase64(element.text());
+    if (!der) throw element.malformed('is not base64');
+    return der;
+  });
 }
 
 /** The certificates in `input`. Some kinds of key, such as X25519, are accepted only for encryption. */

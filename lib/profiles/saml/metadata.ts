@@ -9,7 +9,7 @@ import { parseInTurnsWithoutDoctype, PROFILE_OPTIONS, type ProfileOptions } from
 import { MD, SamlElement } from './element';
 import { checkValidUntil, descriptorsOf, readEntity, ROLES, type SamlEntity } from './entity';
 import { Expectations, type SamlOptions } from './expectations';
-import { certificatesOf } from './key-descriptors';
+import { certificatesOf, importFor } from './key-descriptors';
 import { type SamlSignature, samlSignature, type SignedXml, signedXml, verifySigned } from './signature';
 
 /** About ten milliseconds of reading certificates. */
@@ -165,6 +165,7 @@ export async function readSigningCertificates(xml: XmlInput, options?: SigningCe
   const descriptors = descriptorsOf(entity, ROLES[role]);
   for (const descriptor of descriptors) checkValidUntil(descriptor, expected);
   const certificates = await certificatesOf(descriptors, 'signing');
+  await Promise.all(certificates.map((pem) => importFor('signing', pem)));
   if (certificates.length > 0) return certificates;
   throw entity.malformed(`has no X509Certificate for signing in its ${ROLES[role]}`);
 }

@@ -258,6 +258,12 @@ describe('signSaml', () => {
     expect(await codeOf(signed(xml, undefined, options))).toBe('ERR_INVALID_ARGUMENT');
   });
 
+  test("names SAML's own option for a bad key", async () => {
+    expect((await refusal(signed(response(), 'both', { encryptFor: 'a' }))).message).toMatch(/^encryptFor: /);
+    const decryptionKeys = [sp.privateKey, sp.certificate];
+    expect((await refusal(login(issued('both'), { decryptionKeys }))).message).toMatch(/^decryptionKeys\[1\]: /);
+  });
+
   test('passes compatibility on', async () => {
     const signer = await createSigner(other.privateKey, { algorithm: 'rsa-pss-sha256' });
     expect(await signed(response(), 'both', { signer })).toContain('rsa-MGF1');

@@ -29,6 +29,15 @@ const isXmlInput = (given: unknown): given is XmlInput =>
   typeof given === 'string' || asBytes(given) !== undefined || isDomNode(given);
 
 export async function readIdentityProvider(options: ServiceProviderOptions): Promise<IdentityProvider> {
+  const idp = await describedBy(options);
+  // A bad certificate should stop the server from starting, and not its first login.
+  await Promise.all(idp.keys.map((key) => importPublicKeys(key))).catch((error) => {
+    throw inOption(error, 'identityProvider.certificates');
+  });
+  return idp;
+}
+
+async function describedBy(options: ServiceProviderOptions): Promise<IdentityProvider> {
   const { identityProvider: given } = options;
   if (isXmlInput(given)) return fromEntity(await soleEntity(given, options));
   if (typeof given !== 'object' || given === null) {
@@ -70,14 +79,10 @@ function fromEntity({ entityId, idp }: SamlEntity): IdentityProvider {
   return { entityId, keys, singleSignOnServices, singleLogoutServices, validUntil: validUntil && new Date(validUntil) };
 }
 
-async function fromSettings(settings: IdentityProviderSettings): Promise<IdentityProvider> {
+function fromSettings(settings: IdentityProviderSettings): IdentityProvider {
   checkOptionNames(settings, SETTINGS, 'identityProvider');
   const keys = [settings.certificates ?? []].flat();
   if (keys.length === 0) throw invalidArgument('Pass identityProvider.certificates: those that it signs with.');
-  // A bad certificate should stop the server from starting, and not its first login.
-  await Promise.all(keys.map((key) => importPublicKeys(key))).catch((error) => {
-    throw inOption(error, 'identityProvider.certificates');
-  });
   const endpoints = (name: 'loginUrl' | 'logoutUrl'): SamlEndpoint[] =>
     settings[name] === undefined
       ? []
