@@ -20,7 +20,12 @@ const WIDTH = 100;
 
 async function listingOf(info: TokenInfo, uri: string, options: TokenOptions): Promise<Listing> {
   if (!info.initialized) return { ...info, keys: [], certificates: [], loggedIn: false };
-  const token = await openToken(uri, { ...options, token: info.label, serial: info.serial, slotId: info.slotId });
+  const token = await openToken(uri, {
+    ...options,
+    token: info.label,
+    serial: info.serial,
+    slotId: info.exactSlotId ?? info.slotId,
+  });
   try {
     return { ...info, ...(await token.list()) };
   } finally {
@@ -43,7 +48,7 @@ function keyLines(key: TokenKey, all: TokenKey[]): string[] {
 }
 
 function textOf(token: Listing, hasOthers: boolean): string[] {
-  const slot = `Slot ${token.slotId}: ${token.slotDescription}`;
+  const slot = `Slot ${token.exactSlotId ?? token.slotId}: ${token.slotDescription}`;
   if (!token.initialized) return [slot, '  A blank token'];
   const hint = `${hasOthers ? `name this token in the URI, and ` : ''}set XMLSEAL_PIN or use --login`;
   return [
@@ -66,7 +71,7 @@ function jsonOf({ keys, certificates, ...info }: Listing): object {
   return {
     ...info,
     // Readers of JSON would round so large a number.
-    slotId: typeof info.slotId === 'bigint' ? String(info.slotId) : info.slotId,
+    exactSlotId: info.exactSlotId?.toString(),
     keys: keys.map((key) => ({
       ...key,
       publicKey: key.publicKey && Buffer.from(key.publicKey).toString('base64'),

@@ -15,8 +15,9 @@ export interface TokenInfo {
   readonly manufacturer: string;
   readonly model: string;
   readonly serial: string;
-  /** A bigint if it exceeds `Number.MAX_SAFE_INTEGER`. */
-  readonly slotId: number | bigint;
+  readonly slotId: number;
+  /** Present only if the ID exceeds `Number.MAX_SAFE_INTEGER`, so that `slotId` is rounded. */
+  readonly exactSlotId?: bigint;
   readonly slotDescription: string;
   /** False for a blank token, which cannot be opened. */
   readonly initialized: boolean;
@@ -63,7 +64,8 @@ export class Slot {
       manufacturer: unpadded(first.manufacturerID),
       model: unpadded(first.model),
       serial,
-      slotId,
+      slotId: Number(slotId),
+      ...(typeof slotId === 'bigint' && { exactSlotId: slotId }),
       slotDescription: unpadded(slotDescription),
       initialized: (first.flags & TokenFlag.Initialized) !== 0,
       loginRequired: (first.flags & TokenFlag.LoginRequired) !== 0,
@@ -106,7 +108,7 @@ export class Slot {
       [selector.serial, info.serial],
       [selector.manufacturer, info.manufacturer],
       [selector.model, info.model],
-      [selector.slotId, info.slotId],
+      [selector.slotId, info.exactSlotId ?? info.slotId],
       [selector.slotDescription, info.slotDescription],
       [selector.slotManufacturer, this.#manufacturer],
       [selector.libraryDescription, unpadded(library.libraryDescription)],

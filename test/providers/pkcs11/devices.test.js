@@ -64,9 +64,9 @@ describeWith(SOFTHSM_NEEDS, "other devices' ways", () => {
     token.activate();
     const { modulePath, pin } = token;
     const tokens = await listTokens({ modulePath });
-    expect(tokens.map(({ slotId }) => slotId)).toEqual(ids);
+    expect(tokens.map(({ exactSlotId }) => exactSlotId)).toEqual(ids);
     for (const target of [tokens[1].uri, { slotId: ids[1] }]) {
-      expect((await keep(openToken(target, { modulePath, pin }))).info.slotId).toBe(ids[1]);
+      expect((await keep(openToken(target, { modulePath, pin }))).info.exactSlotId).toBe(ids[1]);
       expect(watch.to('C_OpenSession').at(-1)[0].readBigUInt64LE()).toBe(ids[1]);
     }
     expect((await refusal(openToken({ modulePath, slotId: Number(ids[1]) }))).code).toBe('ERR_INVALID_ARGUMENT');
