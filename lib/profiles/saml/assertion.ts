@@ -111,6 +111,6 @@ export async function verifySamlAssertion(
   const root = new SamlElement(context.tree);
   if (!root.is(SAML, 'Assertion') && !isEncrypted(root)) throw root.unexpected('a SAML 2.0 Assertion');
   findAssertion(root);
-  const signed = await authenticateAssertion(context, root, undefined, options, decryption);
+  const signed = await authenticateAssertion({ context, element: root }, { outer: undefined, options, decryption });
   return acceptAssertion(signed, { id: undefined, isSigned: false }, { options, expected, decryption });
 }

@@ -122,7 +122,8 @@ function bearerData(assertion: SamlElement): SamlElement[] {
     .required('Subject')
     .all('SubjectConfirmation')
     .filter((confirmation) => confirmation.token('Method') === BEARER)
-    .flatMap((confirmation) => confirmation.optional('SubjectConfirmationData') ?? []);
+    .map((confirmation) => confirmation.optional('SubjectConfirmationData'))
+    .filter((data) => data !== undefined);
 }
 
 /** Core §2.5.1.4: every restriction must hold, and each holds if any of its audiences is ours. */

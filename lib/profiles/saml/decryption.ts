@@ -6,7 +6,7 @@ import { option, words, XmlSealError } from '../../errors';
 import type { OptionTable } from '../../options';
 import type { DecryptionKey, ProfileDecryption, ReceiverKeys } from '../../xmlenc/profile-api';
 import type { ProfileOptions } from '../enveloped';
-import { SAML, SamlElement } from './element';
+import { type Located, SAML, SamlElement } from './element';
 import { inSamlTerms, loadXmlenc } from './xmlenc';
 
 /** The options for SAML that is encrypted. */
@@ -30,12 +30,6 @@ export const DECRYPTION_OPTIONS: OptionTable<SamlDecryptionOptions> = {
 
 type Options = SamlDecryptionOptions & Pick<ProfileOptions, 'allowLegacy' | 'signal'>;
 
-/** An element that was decrypted, in a copy of its document in which it stands in place of the EncryptedData. */
-export interface Plaintext {
-  readonly context: Context;
-  readonly element: SamlElement;
-}
-
 export async function loadDecryptionKeys({ decryptionKeys, passphrase }: Options): Promise<ReceiverKeys> {
   const { loadReceiverKeys } = await loadXmlenc();
   return loadReceiverKeys({ keys: decryptionKeys, passphrase }).catch(inSamlTerms);
@@ -52,10 +46,12 @@ export class SamlDecryption {
   ) {}
 
   /**
+   * Gives the plaintext in a copy of the document, in which it stands in place of the EncryptedData.
+   *
    * @param localName - what the plaintext must be
    * @param isSigned - whether a verified signature covers `encrypted`
    */
-  async decrypt(context: Context, encrypted: SamlElement, localName: string, isSigned: boolean): Promise<Plaintext> {
+  async decrypt({ context, element: encrypted }: Located, localName: string, isSigned: boolean): Promise<Located> {
     const decryption = (this.started ??= await this.start(context, encrypted));
     const { row } = encrypted.required('EncryptedData', XMLENC);
     const plain = await decryption.decryptElement(context, row, isSigned).catch(inSamlTerms);
@@ -67,7 +63,7 @@ export class SamlDecryption {
 
   /** The plaintext of an element within signed bytes. */
   async decryptSigned(signed: Context, encrypted: SamlElement, localName: string): Promise<SamlElement> {
-    return (await this.decrypt(signed, encrypted, localName, true)).element;
+    return (await this.decrypt({ context: signed, element: encrypted }, localName, true)).element;
   }
 
   /**

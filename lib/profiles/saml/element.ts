@@ -1,5 +1,6 @@
 // Strict reading of SAML elements: by namespace, from parent to child, and never the first of several.
 
+import type { Context } from '../../dsig/profile-api';
 import { excerpt, type Wording, words, XmlSealError } from '../../errors';
 import { parseDateTime } from '../../runtime/time';
 import { trimSpace } from '../../xml/chars';
@@ -108,6 +109,12 @@ export class SamlElement {
   uri(): string {
     return trimSpace(this.text());
   }
+}
+
+/** An element, and the document that it is in. */
+export interface Located {
+  readonly context: Context;
+  readonly element: SamlElement;
 }
 
 /** The attributes that every assertion and protocol message has. */

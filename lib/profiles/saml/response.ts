@@ -86,7 +86,7 @@ export async function acceptResponse(
   checkStatus(readStatus(response), outer !== undefined);
   if (!assertion) throw root.malformed('has no Assertion');
   if (!outer) checkNotRequired('response', options);
-  const signed = await authenticateAssertion(context, assertion, outer, options, decryption);
+  const signed = await authenticateAssertion({ context, element: assertion }, { outer, options, decryption });
   if (!signed.signatures.assertion) checkNotRequired('assertion', options);
   checkResponse(response, expected, options.destination ?? expected.recipient);
   const claim = { id: response.token('InResponseTo'), isSigned: outer !== undefined };

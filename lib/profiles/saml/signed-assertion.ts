@@ -1,10 +1,9 @@
 // From an Assertion or EncryptedAssertion as it arrived, to the assertion within bytes that a signature was checked over.
 
-import type { Context } from '../../dsig/profile-api';
 import { XmlSealError } from '../../errors';
 import type { ProfileOptions, VerifiedElement } from '../enveloped';
-import type { Plaintext, SamlDecryption } from './decryption';
-import { SamlElement } from './element';
+import type { SamlDecryption } from './decryption';
+import { type Located, SamlElement } from './element';
 import { findAssertion, isEncrypted } from './layout';
 import {
   type SamlSignature,
@@ -17,62 +16,74 @@ import {
 } from './signature';
 
 /** An assertion in signed bytes. */
-export interface SignedAssertion {
-  readonly context: Context;
-  readonly element: SamlElement;
+export interface SignedAssertion extends Located {
   readonly assertion: SignedXml;
   readonly signatures: { readonly response?: SamlSignature; readonly assertion?: SamlSignature };
 }
 
-/** @param outer - the Response around `assertion`, if it has a signature, which has verified */
-export async function authenticateAssertion(
-  context: Context,
-  assertion: SamlElement,
-  outer: VerifiedElement | undefined,
-  options: ProfileOptions,
-  decryption: SamlDecryption,
-): Promise<SignedAssertion> {
-  /** For bytes that `outer` does not vouch for. */
-  const byOwnSignature = async (plain: Plaintext): Promise<SignedAssertion> => {
-    const inner = await verifyIfSigned(plain.context, plain.element, options);
-    if (inner) return fromSignature(inner, outer);
-    const isAlone = assertion.row === context.tree.root;
-    throw unsigned(
-      isAlone ? 'The assertion has no signature of its own' : 'Neither the response nor its assertion is signed',
-    );
-  };
-  const byEitherSignature = async (
-    plain: Plaintext,
-    signed: Plaintext,
-    response: VerifiedElement,
-  ): Promise<SignedAssertion> => {
-    const inner = await verifyIfSigned(plain.context, plain.element, options);
-    return inner ? fromSignature(inner, response) : fromResponse(signed, response);
-  };
-  const decryptAsItArrived = async (): Promise<SignedAssertion> => {
-    const plain = await decryption.decrypt(context, assertion, 'Assertion', outer !== undefined);
-    return decryption.whileUnauthenticated(() => byOwnSignature(checkLayout(plain)));
-  };
+/** What is known when the assertion's turn comes. */
+export interface Surroundings {
+  /** The Response, if it has a signature, which has then verified. */
+  readonly outer: VerifiedElement | undefined;
+  readonly options: ProfileOptions;
+  readonly decryption: SamlDecryption;
+}
 
-  const arrived = { context, element: assertion };
-  if (!outer) return isEncrypted(assertion) ? decryptAsItArrived() : byOwnSignature(arrived);
-  const element = new SamlElement(outer.tree).required(assertion.localName);
-  if (!isEncrypted(assertion)) return byEitherSignature(arrived, { context: outer.context, element }, outer);
+/** @param arrived - the Assertion or EncryptedAssertion, in the document as it arrived */
+export async function authenticateAssertion(arrived: Located, around: Surroundings): Promise<SignedAssertion> {
+  const { outer, decryption } = around;
+  const isClear = !isEncrypted(arrived.element);
+  if (!outer) return isClear ? authenticate(arrived, undefined, around) : decryptUnsigned(arrived, around);
+  const covered = { context: outer.context, element: new SamlElement(outer.tree).required(arrived.element.localName) };
+  if (isClear) return authenticate(arrived, covered, around);
   try {
-    const plain = checkLayout(await decryption.decrypt(outer.context, element, 'Assertion', true));
-    return await byEitherSignature(plain, plain, outer);
+    const plain = checkLayout(await decryption.decrypt(covered, 'Assertion', true));
+    return await authenticate(plain, plain, around);
   } catch (error) {
     // Exclusive C14N leaves out a namespace declaration that only the plaintext uses, so anyone can change it. The
     // plaintext may rely on such a declaration only if it has a signature of its own.
-    if (!(error instanceof XmlSealError) || namespaceCount(element) === namespaceCount(assertion)) throw error;
-    return decryptAsItArrived().catch(() => Promise.reject(error));
+    const hasUnsignedDeclaration = namespaceCount(covered.element) < namespaceCount(arrived.element);
+    if (!(error instanceof XmlSealError) || !hasUnsignedDeclaration) throw error;
+    return decryptUnsigned(arrived, around).catch(() => {
+      throw error;
+    });
   }
+}
+
+/** Decrypts among bytes that are not all signed, so only the plaintext's own signature can vouch for it. */
+async function decryptUnsigned(encrypted: Located, around: Surroundings): Promise<SignedAssertion> {
+  const { outer, decryption } = around;
+  const plain = await decryption.decrypt(encrypted, 'Assertion', outer !== undefined);
+  return decryption.whileUnauthenticated(() => authenticate(checkLayout(plain), undefined, around));
+}
+
+/** @param covered - the same assertion within what the Response's signature covers, if that vouches for it */
+async function authenticate(
+  { context, element }: Located,
+  covered: Located | undefined,
+  { outer, options }: Surroundings,
+): Promise<SignedAssertion> {
+  const inner = await verifyIfSigned(context, element, options);
+  const signatures: { response?: SamlSignature; assertion?: SamlSignature } = {};
+  if (outer) signatures.response = samlSignature(outer.signature);
+  if (inner) {
+    signatures.assertion = samlSignature(inner.signature);
+    return {
+      context: inner.context,
+      element: new SamlElement(inner.tree),
+      assertion: signedXml(inner.content),
+      signatures,
+    };
+  }
+  if (!covered) throw unsigned('The assertion has no signature, and is not in a signed response');
+  const assertion = signedElement(covered.element, covered.context);
+  return { context: covered.context, element: covered.element, assertion, signatures };
 }
 
 const namespaceCount = ({ tree, row }: SamlElement): number => tree.namespacesAt(row).size;
 
 /** Anyone can encrypt, so the rules for the document apply to the plaintext again. */
-function checkLayout(plain: Plaintext): Plaintext {
+function checkLayout(plain: Located): Located {
   const { context, element } = plain;
   findAssertion(element);
   for (const id of [new SamlElement(context.tree).token('ID'), element.token('ID')]) {
@@ -80,21 +91,4 @@ function checkLayout(plain: Plaintext): Plaintext {
     if (id !== undefined) context.ids.find(id);
   }
   return plain;
-}
-
-function fromSignature(inner: VerifiedElement, outer: VerifiedElement | undefined): SignedAssertion {
-  return {
-    context: inner.context,
-    element: new SamlElement(inner.tree),
-    assertion: signedXml(inner.content),
-    signatures: {
-      ...(outer && { response: samlSignature(outer.signature) }),
-      assertion: samlSignature(inner.signature),
-    },
-  };
-}
-
-function fromResponse({ context, element }: Plaintext, outer: VerifiedElement): SignedAssertion {
-  const signatures = { response: samlSignature(outer.signature) };
-  return { context, element, assertion: signedElement(element, context), signatures };
 }
