@@ -111,7 +111,7 @@ export class Canonicalizer {
   }
 
   /**
-   * Carries on at `row` of a tree whose earlier rows are gone but for the open elements.
+   * Carries on at `row` of a tree whose earlier rows are gone except for the open elements.
    *
    * @param moved - gives the new row of an open element
    * @param omit - the elements to leave out from here on, each with its end tag read

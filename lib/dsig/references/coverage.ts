@@ -4,7 +4,7 @@ import type { Selection } from '../../c14n/selection';
 import { Kind } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
 
-/** Whether some bytes hold an element of the signed document and all within it, but for comments and Signatures. */
+/** Whether some bytes hold an element of the signed document and all within it, except for comments and Signatures. */
 export type Coverage = (element: number) => boolean;
 
 export const NOTHING: Coverage = () => false;

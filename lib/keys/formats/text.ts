@@ -38,7 +38,7 @@ export const secretMisplaced = (): XmlSealError =>
 /**
  * All that matters in a key's text is ASCII. So dropping zeros and byte-order marks decodes UTF-16 and UTF-32, also
  * when the caller has read them as UTF-8. Other characters become "?", which is harmless in a comment and refused in
- * base64, but for the invisible spaces that come along from a web page.
+ * base64, except for the invisible spaces that come along from a web page.
  */
 export function asciiOf(text: string): string {
   return text

@@ -53,7 +53,7 @@ export const enum Flag {
   /** The text, or the attribute's value, is already as canonical XML writes it. */
   Clean = 8,
   /**
-   * An attribute: it and the space before it are canonical. An element: its start tag is canonical, but for the "/" of
+   * An attribute: it and the space before it are canonical. An element: its start tag is canonical, except for the "/" of
    * an empty-element tag, and declares no namespace.
    */
   Verbatim = 16,

@@ -1,6 +1,6 @@
 // XPath 1.0 §5, the data model, read straight from the node table.
 //
-// A node is a number, and numeric order is document order. It is a row, but for a namespace node, which is its element
+// A node is a number, and numeric order is document order. It is a row, except for a namespace node, which is its element
 // plus a fraction that holds its binding. A text node is the first of its rows.
 
 import type { Budget } from '../../limits';

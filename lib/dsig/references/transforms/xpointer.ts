@@ -48,7 +48,7 @@ function childSequence(data: string, model: Model): number[] {
   return node === undefined || node === Row.Document ? [] : [node];
 }
 
-/** XPointer Framework §3.3: the first part that identifies something counts, and unknown schemes are passed over. */
+/** XPointer Framework §3.3: the first part that identifies something counts, and unknown schemes are skipped. */
 async function locate(parts: readonly Part[], element: number, model: Model, step: Step): Promise<readonly number[]> {
   const namespaces = step.context.tree.namespacesAt(element);
   for (const { scheme, data } of parts) {
