@@ -1,6 +1,6 @@
 import {
   type Context,
-  openDocument,
+  openInTurns,
   type SignedContent,
   type SignedParts,
   type VerifiedSignature,
@@ -9,7 +9,7 @@ import {
 import { excerpt, option, type Wording, words, XmlSealError } from '../../errors';
 import { parseUtf8, type XmlInput } from '../../xml/parser/parse';
 import { answer } from '../clock';
-import { withoutDoctype } from '../enveloped';
+import { refuseDoctype, withoutDoctype } from '../enveloped';
 import {
   type Envelope,
   labelOf,
@@ -79,7 +79,8 @@ export async function verifySoap(xml: XmlInput, options: VerifySoapOptions): Pro
   const resolve = (uri: string) => expected.attachments.get(uri) ?? options.resolve?.(uri);
   const trusting = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy };
   const passed = Object.assign(trusting, { idAttributes, limits, signal, resolve, transforms: TRANSFORMS });
-  const context = withoutDoctype(() => openDocument(xml, passed), 'A SOAP message');
+  const parsed = await openInTurns(xml, passed).catch((error) => refuseDoctype(error, 'A SOAP message'));
+  const context = withoutDoctype(() => parsed, 'A SOAP message');
   const envelope = readEnvelope(context.tree);
   const security = signedHeader(envelope, options.role);
 
