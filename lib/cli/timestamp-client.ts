@@ -21,6 +21,13 @@ async function readBody(response: Response): Promise<Uint8Array> {
   return concatBytes(chunks);
 }
 
+/** fetch gives its reason as a cause. If a host has several addresses, that has no message, but an error for each. */
+function whyFailed(error: unknown): string {
+  const { cause = error } = error as Error;
+  const { errors = [cause] } = cause as Partial<AggregateError>;
+  return reasonOf(errors[0]);
+}
+
 /** A user name and password in the URL become Basic authentication. Messages name the host alone, and so never hold them. */
 export function timestampClient(address: string, seconds: number): TimestampFunction {
   const url = quietly(() => new URL(address));
@@ -41,9 +48,7 @@ export function timestampClient(address: string, seconds: number): TimestampFunc
       // A redirect is not followed, so that only the host that was named is ever asked.
       return await readBody(await fetch(url, { method: 'POST', headers, body, signal, redirect: 'manual' }));
     } catch (cause) {
-      const reason = timeout.aborted
-        ? `it did not answer in ${seconds} s (--timestamp-timeout)`
-        : reasonOf((cause as Error).cause ?? cause);
+      const reason = timeout.aborted ? `it did not answer in ${seconds} s (--timestamp-timeout)` : whyFailed(cause);
       throw new Error(`the request to ${url.host} failed: ${reason}`, { cause });
     } finally {
       finished.abort();

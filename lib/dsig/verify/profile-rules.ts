@@ -2,6 +2,7 @@
 
 import type { CanonicalizationMethod } from '../../c14n/method';
 import { XmlSealError } from '../../errors';
+import { isSameKey } from '../../keys/chain';
 import type { Certificate, Key } from '../../keys/key';
 import { TrustedKeys } from '../../trust/trusted-keys';
 import type { Context } from '../context';
@@ -39,9 +40,12 @@ export interface ProfileRules {
   /**
    * Throws unless the signature is valid under the profile.
    *
-   * @returns the references that are not to data, such as one to KeyInfo. They do not count towards coverage.
+   * @returns the references, those of Manifests too, that are not to data, such as one to KeyInfo. They do not count
+   *   towards coverage.
    */
   check(signature: MatchedSignature): Promise<readonly MatchedReference[]>;
+  /** Whether the Signature claims to be made under this certificate. It is asked when one key is pinned in several ways. */
+  namesCertificate(element: number, certificate: Certificate): Promise<boolean>;
   /** A time at which a trusted party saw the Signature's value. It is asked for once `refusal` has met its certificate. */
   provenTime(element: number, refusal: XmlSealError): Promise<Date | undefined>;
 }
@@ -78,9 +82,10 @@ async function checkProfile(
   const { key, certificate } = signature.signer;
   const references = signature.references.map((reference) => matched(context, reference));
   const manifestReferences = signature.manifestReferences?.map((reference) => matched(context, reference)) ?? [];
-  const excluded = await rules.check({ element, key, certificate, references, manifestReferences });
-  const data = signature.references.filter((_, index) => !excluded.includes(references[index]));
-  if (data.length > 0) return { ...signature, references: data };
+  const excluded = new Set(await rules.check({ element, key, certificate, references, manifestReferences }));
+  const data = signature.references.filter((_, index) => !excluded.has(references[index]));
+  const listed = signature.manifestReferences?.filter((_, index) => !excluded.has(manifestReferences[index]));
+  if (data.length > 0) return { ...signature, references: data, manifestReferences: listed };
   const message = `${nameSignature(context.tree, element)} covers only its own properties or key, and no data.`;
   throw new XmlSealError('ERR_PARTIAL_COVERAGE', message);
 }
@@ -105,6 +110,26 @@ async function authenticateInTime(
   }
 }
 
+/** After a renewal, several pinned certificates hold one key. The signer's is then the one that the Signature names. */
+async function authenticateAsNamed(
+  terms: Terms,
+  element: number,
+  options: VerifyOptions,
+  rules: ProfileRules,
+): Promise<Authenticated> {
+  const first = await authenticateInTime(terms, element, options, rules);
+  const { key, certificate } = first.signer;
+  for (const other of terms.keys.keys) {
+    if (other === first.signer || !other.certificate || !(await isSameKey(other.key, key))) continue;
+    if (certificate && (await rules.namesCertificate(element, certificate))) break;
+    if (!(await rules.namesCertificate(element, other.certificate))) continue;
+    const alone = { ...options, keys: [other.certificate.der], trust: undefined };
+    await authenticateInTime({ ...terms, keys: await TrustedKeys.load(alone) }, element, alone, rules);
+    return { ...first, signer: other };
+  }
+  return first;
+}
+
 /** The steps of the verdict that a profile's rules take part in. */
 export interface ProfileSteps {
   readonly authenticate: typeof authenticate;
@@ -113,7 +138,7 @@ export interface ProfileSteps {
 
 export function stepsUnder(rules: ProfileRules, options: VerifyOptions): ProfileSteps {
   return {
-    authenticate: (terms, element) => authenticateInTime(terms, element, options, rules),
+    authenticate: (terms, element) => authenticateAsNamed(terms, element, options, rules),
     async check(context, signatures) {
       const checked = [];
       for (const signature of signatures) checked.push(await checkProfile(context, signature, rules));

@@ -8,11 +8,12 @@ import {
   DOCUMENT_OPTIONS,
   type DocumentOptions,
   editUnbroken,
+  nameSignature,
   openToSign,
   outlineSignature,
   type VerifyOptions,
 } from '../../dsig/profile-api';
-import { invalidArgument, option, words } from '../../errors';
+import { invalidArgument, option, unlessRefused, words, XmlSealError } from '../../errors';
 import { checkOptionNames, type OptionTable } from '../../options';
 import { toBase64 } from '../../runtime/base64';
 import { asBytes } from '../../runtime/bytes';
@@ -22,7 +23,7 @@ import type { DomNode } from '../../xml/dom/from-dom';
 import { Markup } from '../../xml/edit/markup';
 import { type Edit, insertion } from '../../xml/edit/splice';
 import type { XmlInput } from '../../xml/parser/parse';
-import { findProperties, type QualifyingProperties } from './syntax';
+import { findProperties, levelOf, type QualifyingProperties } from './syntax';
 import { signatureValueBytes } from './timestamp-properties';
 import { loadTimestampTrust } from './timestamp-trust';
 
@@ -88,15 +89,25 @@ export async function addTimestamp(
   if (second !== undefined)
     throw invalidArgument(words`The document has several signatures. Choose one with ${option('signature')}.`);
   const qualifying = findProperties(context, signature);
+  checkUnarchived(context, signature);
   // This refuses a template, whose value is empty.
   outlineSignature(context, signature).value();
   const { requestToken } = await import('../../trust/timestamp/request');
   const data = signatureValueBytes(context, signature, EXC_C14N);
   const terms = { limits: context.parsing.limits, signal: options.signal, trust };
   const edit = timestampInsertion(context, qualifying, await requestToken(data, options.timestamp, terms));
-  // Alone, a signature cannot cover its own unsigned properties. Another one may.
-  if (context.tree.signatureElements.length === 1) return draft.write([edit]);
   return (await editUnbroken(draft, { ...options, replace: false }, () => [edit])).write([]);
+}
+
+/** An archive timestamp is over the signatures within its own, such as countersignatures, and no reference shows that. */
+function checkUnarchived(context: Context, signature: number): void {
+  const { tree } = context;
+  const archived = tree.signatureElements
+    .filter((outer) => outer !== signature && tree.contains(outer, signature))
+    .find((outer) => unlessRefused(() => levelOf(tree, findProperties(context, outer))) === 'LTA');
+  if (archived === undefined) return;
+  const message = `${nameSignature(tree, archived)} has an archive timestamp, which a change to a signature within it would break.`;
+  throw new XmlSealError('ERR_WOULD_BREAK_SIGNATURE', message);
 }
 
 function timestampInsertion({ tree }: Context, qualifying: QualifyingProperties, token: Uint8Array): Edit {

@@ -4,10 +4,9 @@
 import type { Digest } from '../../algorithms/digests';
 import { DSIG } from '../../algorithms/uris';
 import { type Context, type MatchedSignature, nameSignature } from '../../dsig/profile-api';
-import { excerpt, unlessRefused, XmlSealError } from '../../errors';
+import { excerpt, XmlSealError } from '../../errors';
 import { embeddedCertificates } from '../../keyinfo/read';
 import { isSameKey } from '../../keys/chain';
-import { importPublicKeys, type KeyInput } from '../../keys/import';
 import type { Certificate } from '../../keys/key';
 import { fromBase64 } from '../../runtime/base64';
 import { equalBytes } from '../../runtime/bytes';
@@ -77,28 +76,15 @@ export async function checkSigningCertificate(
   throw refusal(`was made under another certificate: no digest in its SigningCertificate is that of ${certificate}`);
 }
 
-/**
- * The caller's keys, with the certificates that the document names first. The first key that matches is the one that
- * verifies, and during a renewal an old and a new certificate may hold the same key.
- */
-export async function namedKeysFirst(
+/** Whether a Signature says that it was made under a certificate. This only chooses among trusted ones, and proves nothing. */
+export async function namesCertificate(
   context: Context,
-  signatures: readonly number[],
-  keys: readonly KeyInput[],
-): Promise<readonly KeyInput[]> {
+  signature: number,
+  certificate: Certificate,
+): Promise<boolean> {
   const { tree, parsing } = context;
-  const claimsOf = (signature: number): DigestClaim[] =>
-    new SignedProperties(tree, findProperties(context, signature).signed)
-      .signingCertificates(parsing.limits)[0]
-      ?.slice(0, 1) ?? [];
-  const claims = signatures.flatMap((signature) => unlessRefused(() => claimsOf(signature)) ?? []);
-  const named = new Set<KeyInput>();
-  for (const given of keys) {
-    const imported = await importPublicKeys(given).catch(() => undefined);
-    // The core reports a key that cannot be read, by its place in the caller's list.
-    if (!imported) return keys;
-    for (const { certificate } of imported)
-      if (certificate && (await matchingDigest(claims, certificate))) named.add(given);
-  }
-  return [...new Set([...named, ...keys])];
+  const [claims = []] = new SignedProperties(tree, findProperties(context, signature).signed).signingCertificates(
+    parsing.limits,
+  );
+  return (await matchingDigest(claims, certificate)) !== undefined;
 }

@@ -152,6 +152,9 @@ export async function* timestampInputs(
   const method = methodOf(property);
   const references = coveredReferences(context, property, signature);
   const elements = canonical(context, coveredElements(context, qualifying, property, signature.references), method);
+  // Anyone could add such a token, from any time, to any signature.
+  if (references.length === 0 && elements.length === 0)
+    throw malformed(property.tree, property.element, 'is over nothing');
   for (const { bytes } of references) context.output.spend(bytes.length);
   yield concatBytes([...references.map(({ bytes }) => bytes), elements]);
   if (references.length === 0 || method === C14N) return;

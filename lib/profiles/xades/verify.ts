@@ -2,7 +2,6 @@
 
 import { DSIG } from '../../algorithms/uris';
 import {
-  chooseSignatures,
   type Context,
   type MatchedReference,
   type MatchedSignature,
@@ -14,15 +13,17 @@ import {
   verifyDocument,
   type VerifyOptions,
 } from '../../dsig/profile-api';
-import { wordingOf, words, XmlSealError } from '../../errors';
+import { unlessRefused, wordingOf, words, XmlSealError } from '../../errors';
+import type { Certificate } from '../../keys/key';
 import { checkOptionNames, type OptionTable } from '../../options';
+import { latin1Text } from '../../runtime/bytes';
 import { currentTime } from '../../runtime/time';
 import { Policy } from '../../trust/algorithm-policy';
 import type { TimestampTrust } from '../../trust/timestamp/authority';
 import { parse, type XmlInput } from '../../xml/parser/parse';
 import { type CheckedPolicy, checkPolicyOption, demandPolicy, type XadesPolicyOption } from './policy';
 import { SignedProperties, type XadesProperties } from './properties';
-import { checkSigningCertificate, namedKeysFirst } from './signing-certificate';
+import { checkSigningCertificate, namesCertificate } from './signing-certificate';
 import {
   countersignedBy,
   findProperties,
@@ -97,11 +98,7 @@ export async function verifyXades(xml: XmlInput, options: VerifyXadesOptions): P
   const policy = options.policy === undefined ? undefined : checkPolicyOption(options.policy);
   const context = await openInTurns(xml, options);
   const rules = new XadesRules(context, options, policy, await loadTimestampTrust(options));
-  const { keys } = options;
-  const chosen =
-    Array.isArray(keys) && keys.length > 1 ? await chooseSignatures(context, options.signature) : undefined;
-  const ordered = chosen && keys ? { ...options, keys: await namedKeysFirst(context, chosen, keys) } : options;
-  const { content, signatures } = await verifyDocument(context, ordered, chosen, rules);
+  const { content, signatures } = await verifyDocument(context, options, undefined, rules);
   return { content, signatures: signatures.map((signature) => ({ ...signature, ...rules.findings[signature.index] })) };
 }
 
@@ -136,7 +133,13 @@ class XadesRules {
       timestamps: timestamps.map(({ kind, time, distrust }) => ({ kind, time, trusted: distrust === undefined })),
       countersigns: countersigned(context, signature),
     };
-    return references.filter((reference) => describesSignature(context, qualifying, reference));
+    return references
+      .concat(signature.manifestReferences)
+      .filter((reference) => describesSignature(context, qualifying, reference));
+  }
+
+  namesCertificate(element: number, certificate: Certificate): Promise<boolean> {
+    return namesCertificate(this.context, element, certificate);
   }
 
   /** The time of the earliest trusted SignatureTimeStamp. SigningTime is only the signer's word, and never serves. */
@@ -184,18 +187,24 @@ function readSignedProperties(
   return new SignedProperties(digested, digested.root);
 }
 
+const STARTS_LIKE_NO_DATA = /^<([^ :>]+:)?(KeyInfo|SignedProperties|QualifyingProperties) /;
+
 /**
- * Whether a reference is to the properties or the key, and not to data. A KeyInfo is known by its name, which is signed,
- * and not only by its place, which is not.
+ * Whether a reference is to properties or a key, and not to data. The digested bytes decide, since anyone can move an
+ * element, or rename one whose text alone is signed.
  */
 function describesSignature(
-  { tree }: Context,
+  { tree, parsing }: Context,
   { signature, signed }: QualifyingProperties,
-  { target, covers, coversDocument }: MatchedReference,
+  { uri, bytes, covers, coversDocument }: MatchedReference,
 ): boolean {
-  if (target !== undefined && (tree.is(target, DSIG, 'KeyInfo') || xadesName(tree, target) === 'SignedProperties'))
-    return true;
-  return !coversDocument && [signed, ...tree.childrenNamed(signature, DSIG, 'KeyInfo')].some(covers);
+  const isExternal = uri !== '' && !uri?.startsWith('#');
+  if (coversDocument || isExternal) return false;
+  if ([signed, ...tree.childrenNamed(signature, DSIG, 'KeyInfo')].some(covers)) return true;
+  // This spares parsing the data, which may be large.
+  if (!STARTS_LIKE_NO_DATA.test(latin1Text(bytes.subarray(0, 256)))) return false;
+  const digested = unlessRefused(() => parse(bytes, parsing));
+  return !digested || digested.is(digested.root, DSIG, 'KeyInfo') || xadesName(digested, digested.root) !== '';
 }
 
 /** §5.2.7: the index of the signature whose SignatureValue this one signs. One in a CounterSignature must sign its holder's. */

@@ -144,13 +144,22 @@ export function readToken(bytes: Uint8Array, name: () => string, { maxCertificat
   }
 }
 
-/** Undefined for what is not a certificate that can be read. */
-export async function certificateOf(der: Uint8Array): Promise<Certificate | undefined> {
+async function readBounded(der: Uint8Array): Promise<Certificate | undefined> {
   try {
     return elementCount(der) > MAX_CERTIFICATE_ELEMENTS ? undefined : await readCertificate(der);
   } catch {
     return undefined;
   }
+}
+
+/** Every token of a signature is offered the same certificates, which are slow to parse. */
+const readCertificates = new WeakMap<Uint8Array, Promise<Certificate | undefined>>();
+
+/** Undefined for what is not a certificate that can be read. */
+export function certificateOf(der: Uint8Array): Promise<Certificate | undefined> {
+  const certificate = readCertificates.get(der) ?? readBounded(der);
+  readCertificates.set(der, certificate);
+  return certificate;
 }
 
 async function findAuthority(token: Token, others: readonly Uint8Array[]): Promise<Certificate> {

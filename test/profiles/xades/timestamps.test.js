@@ -96,6 +96,37 @@ describeWith([openssl], 'timestamps', () => {
       expect((await refusal(timestampXades(plain, tsa))).code).toBe('ERR_XADES_MALFORMED');
     });
 
+    test('timestampXades does not break a signature that covers its own QualifyingProperties', async () => {
+      const signer = await signerOf();
+      const template = (await signed({ timestamp: undefined }))
+        .replace('<xades:QualifyingProperties', '$& Id="all"')
+        .replace(
+          '</ds:SignedInfo>',
+          (end, _, xml) =>
+            elementIn(xml, 'ds:Reference').replace(/^[^]*(?=<ds:DigestMethod)/, '<ds:Reference URI="#all">') + end,
+        )
+        .replace(/(?<=<ds:(Digest|Signature)Value>)[^<]*(?=<\/ds:(DigestValue><\/ds:Reference|SignatureValue))/g, '');
+      const xml = await sign(template, { signer, template: true });
+      await verifyXades(xml, pinned());
+      expect((await refusal(timestampXades(xml, tsa))).code).toBe('ERR_WOULD_BREAK_SIGNATURE');
+    });
+
+    test('timestampXades leaves a countersignature under an archive timestamp alone', async () => {
+      const counter = elementIn(levelT, 'ds:Signature').replace(/(Id="|"#)signature-/g, '$1counter-');
+      const archive = elementIn(levelT, 'xades:SignatureTimeStamp').replaceAll(
+        'SignatureTimeStamp',
+        'ArchiveTimeStamp',
+      );
+      const holding = (more) =>
+        levelT.replace(
+          '</xades:SignatureTimeStamp>',
+          `$&<xades:CounterSignature>${counter}</xades:CounterSignature>${more}`,
+        );
+      const options = { timestamp: tsa.timestamp, signature: 1 };
+      await timestampXades(holding(''), options);
+      expect((await refusal(timestampXades(holding(archive), options))).message).toMatch(/archive timestamp/);
+    });
+
     const imprintIn = (request) => request.subarray(24, 56);
     const withLastBitChanged = (bytes) => bytes.map((byte, index) => (index === bytes.length - 1 ? byte ^ 1 : byte));
     const sameImprint = (request, ...args) =>
@@ -181,7 +212,9 @@ describeWith([openssl], 'timestamps', () => {
       ['not critical', 'extendedKeyUsage=timeStamping'],
       ['not alone', `${TIME_STAMPING},codeSigning`],
     ])('is withheld if the extended key usage is %s', async (_, extensions) => {
-      expect(await isTrusted(resigned(pki.issue('Time', ca, extensions)))).toBe(false);
+      const other = pki.issue('Time', ca, extensions);
+      const xml = resigned(other);
+      expect([await isTrusted(xml), await isTrusted(xml, { timestampTrust: other.pem })]).toEqual([false, false]);
     });
 
     test('is withheld once the authority has expired or is revoked, and for a time before it existed', async () => {
@@ -226,6 +259,14 @@ describeWith([openssl], 'timestamps', () => {
       expect((await refusal(timestampsOf(added(valueIn(levelT) + refs)))).code).toBe('ERR_TIMESTAMP_INVALID');
     });
 
+    test('a timestamp over nothing, which would fit any signature, is refused', async () => {
+      const xml = levelT.replace('</xades:SignatureTimeStamp>', `$&${property('RefsOnlyTimeStamp', '')}`);
+      expect(await refusal(timestampsOf(xml, { timestampTrust: ca.pem }))).toMatchObject({
+        code: 'ERR_XADES_MALFORMED',
+        message: expect.stringMatching(/over nothing/),
+      });
+    });
+
     test("a content timestamp may be over the digested bytes, or over the nodes under the timestamp's method", async () => {
       async function stamped(data) {
         const options = { signer: await signerOf(), references: [{ uri: '', transforms: ['enveloped-signature'] }] };
@@ -253,6 +294,13 @@ describeWith([openssl], 'timestamps', () => {
     test('is valid under a trusted timestamp', async () => {
       expect((await verifyXades(xml, later)).signatures[0].chain).toHaveLength(2);
       await verifyXades(xml, { ...later, trust: undefined, keys: [leaf.pem], checkValidity: true });
+    });
+
+    test('is valid under a trusted timestamp when a renewed certificate for its key is pinned too', async () => {
+      const keys = [pki.issue('Signer', root, LEAF, { days: 500, key: leaf.key }).pem, leaf.pem];
+      const options = { trust: undefined, keys, checkValidity: true };
+      expect((await verifyXades(xml, { ...later, ...options })).signatures[0].key).toBe(leaf.pem);
+      expect(await codeOf(xml, { ...options, timestampTrust: undefined })).toBe('ERR_CERTIFICATE_EXPIRED');
     });
 
     test('is refused under an untrusted one, with the reason', async () => {

@@ -1,6 +1,6 @@
 // Signatures that pass core validation, so that only the rules of XAdES can refuse them.
 import { createHash, X509Certificate } from 'node:crypto';
-import { sign, verify } from '../../../lib';
+import { createSigner, sign, verify } from '../../../lib';
 import { signXades, verifyXades } from '../../../lib/profiles/xades';
 import { testKey } from '../../interop/test-keys.cjs';
 import { certificateFor } from '../../support/certificates';
@@ -113,10 +113,36 @@ describe('content', () => {
     expect([content.uri, signatures[0].references.length]).toEqual(['#object', 3]);
   });
 
-  test('is not a signed KeyInfo that was moved into an Object', async () => {
-    const xml = await handmade({ form: 'enveloping', keyInfo, references: [K, P, { uri: '#object' }] });
+  test.each([K, byXPath])('is not a signed KeyInfo (%j) that was moved into an Object', async (toKey) => {
+    const xml = await handmade({ form: 'enveloping', keyInfo, references: [toKey, P, { uri: '#object' }] });
     const moved = xml.replace(elementIn(xml, 'ds:KeyInfo'), '<ds:Object>$&</ds:Object>');
     expect((await verifyXades(moved, pinned())).content.uri).toBe('#object');
+  });
+
+  test('stays the first data when the unsigned element around that is renamed to KeyInfo', async () => {
+    const objects = [{ id: 'first', text: btoa('first') }, ...holding().objects];
+    const references = [{ uri: '#first', transforms: ['base64'] }, { uri: '#object' }, P];
+    const xml = await handmade({ form: 'enveloping', objects, references });
+    const renamed = xml.replace(/<ds:Object Id="first">([^<]*)/, '<ds:Object><ds:KeyInfo Id="first">$1</ds:KeyInfo>');
+    expect(renamed).not.toBe(xml);
+    expect((await verifyXades(renamed, pinned())).content.text()).toBe('first');
+  });
+
+  test("may be an element of the application's that is named KeyInfo", async () => {
+    const xml = await handmade({ references: [{ uri: '#own' }, P] }, '<a><KeyInfo Id="own">1</KeyInfo></a>');
+    expect((await verifyXades(xml, { ...pinned(), mustCover: '#own' })).content.uri).toBe('#own');
+  });
+
+  test('is not KeyInfo by way of a Manifest', async () => {
+    const DS = 'xmlns:ds="http://www.w3.org/2000/09/xmldsig#"';
+    const first = await handmade({ keyInfo, references: [{ uri: '' }, P, K] });
+    const toKey = /<ds:Reference URI="#key">.*?<\/ds:Reference>/.exec(first)[0];
+    const objects = [{ xml: `<ds:Manifest ${DS} Id="list">${toKey}</ds:Manifest>` }, ...holding().objects];
+    const references = [{ uri: '#list', type: 'http://www.w3.org/2000/09/xmldsig#Manifest' }, P];
+    await expectRefused(await handmade({ keyInfo, objects, references }), 'ERR_PARTIAL_COVERAGE', /mustCover/, {
+      verifyManifests: true,
+      mustCover: '#key',
+    });
   });
 
   test.each([
@@ -151,6 +177,24 @@ describe('the signing certificate', () => {
 
   test('is found among pinned certificates for one key', async () => {
     expect((await verifyXades(await handmade(), { keys: [renewed, certificate] })).signatures[0].key).toBe(certificate);
+  });
+
+  test('is found in a bundle, and when it is not the first in version 1 of the property', async () => {
+    const xml = await handmade(
+      holding(`<x:SigningCertificate>${cert(testKey('rsa').certificate)}${cert()}</x:SigningCertificate>`),
+    );
+    for (const keys of [[renewed, certificate], [`${renewed}\n${certificate}`]]) {
+      const [signature] = (await verifyXades(xml, { keys })).signatures;
+      expect([signature.key, body(signature.certificate.pem)]).toEqual([keys.at(-1), body(certificate)]);
+    }
+  });
+
+  test('is found for each of two signatures by one key', async () => {
+    const first = await signXades(INVOICE, { signer: await signerOf(), cosign: true });
+    const signer = await createSigner(privateKey, { certificate: renewed });
+    const both = await signXades(first, { signer, cosign: true, replace: false });
+    const { signatures } = await verifyXades(both, { keys: [renewed, certificate] });
+    expect(signatures.map(({ key }) => key)).toEqual([certificate, renewed]);
   });
 
   test('comes from KeyInfo under a bare key, and is then not returned as trusted', async () => {
