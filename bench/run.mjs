@@ -6,6 +6,7 @@ import { chartOf } from './chart.mjs';
 import { benchDecrypt } from './decrypt.mjs';
 import { benchHostile } from './hostile.mjs';
 import { benchCold, benchMemory, benchStartup, benchStream } from './process.mjs';
+import { benchSaml } from './saml.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSign } from './sign.mjs';
 import { benchSoap } from './soap.mjs';
@@ -22,6 +23,7 @@ const PARTS = {
     if (values.chart) writeFileSync(values.chart, chartOf(races));
   },
   sign: benchSign,
+  saml: benchSaml,
   soap: benchSoap,
   decrypt: benchDecrypt,
   startup: benchStartup,

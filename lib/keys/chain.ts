@@ -7,7 +7,7 @@ import { publicNumbers } from './public-numbers';
 const hasSameBytes = (a: Key, b: Key): boolean => !!a.spki && !!b.spki && equalBytes(a.spki, b.spki);
 
 /** The same for every way of writing a public key. */
-async function identityOf({ curve, type }: Key, spki: Uint8Array): Promise<string> {
+export async function identityOf({ curve, type }: Key, spki: Uint8Array): Promise<string> {
   const { raw, parameters } = await publicNumbers(spki, false);
   if (!curve) return [raw, ...(type === 'dsa' ? parameters : [])].map(toHex).join();
   // SEC 1 §2.3.3: a point is its x and the parity of its y.

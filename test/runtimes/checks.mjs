@@ -2,7 +2,13 @@
 import { canonicalize, createRemoteSigner, createSigner, explain, sign, verify, XmlSealError } from 'xmlseal';
 import { decrypt, encrypt } from 'xmlseal/encryption';
 import { addProvider, getProviders, removeProvider, Signature } from 'xmlseal/engine';
-import { signSaml, signSamlRedirect, verifySamlRedirect, verifySamlResponse } from 'xmlseal/saml';
+import {
+  createServiceProvider,
+  signSaml,
+  signSamlRedirect,
+  verifySamlRedirect,
+  verifySamlResponse,
+} from 'xmlseal/saml';
 import { signSoap, verifySoap } from 'xmlseal/soap';
 import { SignedObject } from 'xmlseal/signed-object';
 import { signXades, verifyXades } from 'xmlseal/xades';
@@ -129,10 +135,28 @@ const CHECKS = {
     const signed = await signSaml(response, { signer, target: 'both' });
     const options = { ...trusted, ...expectations, now: new Date(expectations.now) };
     const url = await signSamlRedirect(request, { signer, relayState: 'é' });
+    const sp = await createServiceProvider({
+      entityId: options.audience,
+      acsUrl: options.recipient,
+      identityProvider: {
+        entityId: 'https://idp.example.com',
+        loginUrl: 'https://idp.example.com',
+        certificates: certificate,
+      },
+      decryptionKeys: signer,
+      now: options.now,
+    });
+    const form = { SAMLResponse: btoa(await signSaml(response, { signer, encryptFor: certificate })) };
+    const accept = async () => (await sp.accept(form, { requestId: '_request' })).nameId;
+    const redirect = { ...trusted, ...input.saml.redirect, now: options.now };
+    const large = await signSamlRedirect(request.replace('>ada<', `>${'a'.repeat(2 << 20)}<`), { signer });
     return {
+      encrypted: [await accept(), await outcome(accept)],
+      large: await outcome(() => verifySamlRedirect(large, redirect)),
+      notDeflated: await outcome(() => verifySamlResponse('/'.repeat(64), options)),
       nameId: (await verifySamlResponse(btoa(textOf(utf8Of(signed))), options)).nameId,
       forged: await outcome(() => verifySamlResponse(signed.replace('ada@', 'eve@'), options)),
-      relayState: (await verifySamlRedirect(url, { ...trusted, ...input.saml.redirect, now: options.now })).relayState,
+      relayState: (await verifySamlRedirect(url, redirect)).relayState,
     };
   },
 

@@ -81,7 +81,14 @@ describeWith([registry], 'the packed package', () => {
       });
 
       test('signs and verifies SAML', () => {
-        expect(report.saml).toEqual({ nameId: 'ada@example.com.test', forged: 'ERR_DIGEST_MISMATCH', relayState: 'é' });
+        expect(report.saml).toEqual({
+          nameId: 'ada@example.com.test',
+          forged: 'ERR_DIGEST_MISMATCH',
+          relayState: 'é',
+          encrypted: ['ada@example.com.test', 'ERR_SAML_REPLAY'],
+          large: 'ERR_LIMIT',
+          notDeflated: 'ERR_XML_ENCODING',
+        });
       });
 
       test('signs and verifies SOAP', () => expect(report.soap).toEqual([true, 'ERR_DIGEST_MISMATCH']));
