@@ -15,7 +15,12 @@ export async function benchExplain() {
     const { causes } = await explain(changed, options);
     if (causes[0].cause !== 'content-changed') throw new Error(`${name} was explained as ${causes[0].cause}.`);
     const calls = [() => verify(signed, options), () => explain(changed, options)];
-    const [verifying, explaining] = (await interleaved(5, calls.map((call) => () => meanTime(300, call)))).map(median);
+    const [verifying, explaining] = (
+      await interleaved(
+        5,
+        calls.map((call) => () => meanTime(300, call)),
+      )
+    ).map(median);
     rows.push([name, figure(verifying), figure(explaining), figure(explaining / verifying)]);
   }
   printTable('explain a changed document', ['', 'verify, ms', 'explain, ms', 'ratio'], rows);

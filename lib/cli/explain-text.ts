@@ -89,9 +89,9 @@ function writeSignature(sheet: Sheet, report: SignatureReport, isAlone: boolean,
 export function renderExplanation(file: string, explanation: Explanation, now: Date): string {
   const { valid, decoded, decrypted, causes, signatures } = explanation;
   const sheet = new Sheet();
-  const isOnlyPartial = causes.length === 1 && causes[0].code === 'ERR_PARTIAL_COVERAGE' && causes[0].confirmed;
-  const verdict = valid ? 'valid' : isOnlyPartial ? 'signed in part' : 'not valid';
-  const remark = isOnlyPartial ? ' and unchanged there, which is not enough for verify with these options' : '';
+  const isOnlyPartial = causes.length === 1 && causes[0].option === 'allowPartial' && causes[0].confirmed;
+  const verdict = valid ? 'valid' : isOnlyPartial ? 'not valid as a whole' : 'not valid';
+  const remark = isOnlyPartial ? ', but the part that is signed verifies' : '';
   const colour = valid ? 'green' : isOnlyPartial ? 'yellow' : 'red';
   sheet.paragraph(`${nameOfFile(file)}: ${verdict}${remark}`, { colour, highlight: verdict });
   if (decoded) sheet.paragraph(describeSteps(decoded));

@@ -201,7 +201,11 @@ function encryptionSection({ path, part, algorithm, recipients, problem }: Inspe
 export function sectionsOf(inspection: Inspection, now: Date): Section[] {
   const { saml, soap, signatures, redirectAlgorithm, encrypted, unsigned } = inspection;
   const isSigned = signatures.length > 0 || redirectAlgorithm !== undefined;
-  const uncovered = !isSigned ? 'everything that can be seen: there is no signature' : unsigned.length === 0 ? 'nothing' : unsigned;
+  const uncovered = !isSigned
+    ? 'everything that can be seen: there is no signature'
+    : unsigned.length === 0
+      ? 'nothing'
+      : unsigned;
   return [
     ...(saml ? samlSections(saml, now) : []),
     ...(soap ? [soapSection(soap, now)] : []),

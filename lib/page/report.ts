@@ -77,7 +77,8 @@ function differencesIn({ signedInfo, references }: SignatureReport): Content {
 
 function resultsOf(signature: SignatureReport, isAlone: boolean): Section {
   const { signedInfo, references } = signature;
-  const result = (label: string, { status }: PartReport): Field[] => field(label, STATUSES[status], status === 'mismatch');
+  const result = (label: string, { status }: PartReport): Field[] =>
+    field(label, STATUSES[status], status === 'mismatch');
   const fields = [
     ...result('Signature value', signedInfo),
     ...references.flatMap((reference, position) => result(`Reference ${position + 1}`, reference)),

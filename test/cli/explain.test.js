@@ -16,7 +16,10 @@ describeWith([xmlsec1, xmllint], 'xmlseal explain', () => {
   const key = ['--key', scratch.write('cert.pem', testKey('rsa').certificate)];
   const otherKey = ['--key', scratch.write('other.pem', testKey('p256').certificate)];
   const explain = (input, flags = key, env = {}) =>
-    xmlseal(['explain', '-', ...flags], { input, env: { FORCE_COLOR: undefined, NO_COLOR: undefined, ...env } });
+    xmlseal(['explain', '-', ...flags], {
+      input,
+      env: { COLUMNS: undefined, FORCE_COLOR: undefined, NO_COLOR: undefined, ...env },
+    });
   let signed;
   beforeAll(async () => void (signed = await signedBy(peer, COMPACT)));
 
@@ -58,6 +61,27 @@ describeWith([xmlsec1, xmllint], 'xmlseal explain', () => {
     const here = lines.findIndex((line) => line.startsWith('    Here'));
     expect(lines[here - 1]).toMatch(/Original .*<item>milk</);
     expect(lines[here].slice(lines[here + 1].indexOf('^'))).toMatch(/^\\tlk</);
+  });
+
+  test('states a plain edit as a fact, and says nothing of an unsigned KeyInfo', () => {
+    const { stdout } = explain(signed.replace('milk', 'gold'));
+    expect(stdout).toContain('\n1. content-changed\n   The content was changed after it was signed');
+    expect(stdout).not.toMatch(/KeyInfo|confirmed|possible/);
+  });
+
+  test('fits the width of the terminal', () => {
+    const flags = [...otherKey, '--original', scratch.write('original.xml', signed)];
+    const lines = explain(signed.replace('milk', 'gold'), flags, { COLUMNS: '50' }).stdout.split('\n');
+    expect(lines.filter((line) => line.length > 50)).toEqual([]);
+    expect(lines.some((line) => line.startsWith('    Here'))).toBe(true);
+  });
+
+  test('names signatures by order and place, with the flag that chooses each', async () => {
+    const first = await peer.sign('<a><b Id="b">1</b><c Id="c">2</c></a>', { uris: ['#b'], parent: 'b' });
+    const both = String(await peer.sign(first, { uris: ['#c'], parent: 'c', signature: 1 })).replace('>2<', '>3<');
+    const { stdout } = explain(both, [...key, '--allow-partial']);
+    expect(stdout).toMatch(/1\. content-changed\n {3}Second signature, in <c>, line \d+:/);
+    expect(stdout).toMatch(/\nSecond signature, in <c>, line \d+\n {2}To choose it +--signature 1\n/);
   });
 
   test('has colour only when that is wanted', () => {

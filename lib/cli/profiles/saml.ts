@@ -80,13 +80,13 @@ function outcomeOf(result: SamlLogin<string | undefined> | SamlMessage | SamlMet
   if ('assertion' in result) {
     const { assertion, signatures, ...login } = result;
     const who = login.nameId === undefined ? 'with no NameID' : `of ${login.nameId}`;
-    const line = `valid (login ${who} at ${login.issuer}; ${describeSigners(Object.values(signatures) as never)})`;
+    const line = `valid (login ${who} at ${login.issuer}; ${describeSigners(Object.values(signatures))})`;
     return { line, details: { saml: { ...login, signed: Object.keys(signatures) } }, content: assertion.bytes };
   }
   const { content, signature, ...saml } = result;
   const what = 'type' in saml ? saml.type : 'metadata';
   return {
-    line: `valid (${what}; ${describeSigners([signature] as never)})`,
+    line: `valid (${what}; ${describeSigners([signature])})`,
     details: { saml },
     content: content.bytes,
   };
