@@ -34,8 +34,12 @@ function asLatin1(windows: string, row = windowsCharacters()): string {
 }
 
 /** One byte for each character, and "?" for those that have none, as encoders write it. */
-function singleBytes(text: string): Uint8Array {
-  return Uint8Array.from(text.replace(/[^\0-\xff]/gu, '?'), (char) => char.charCodeAt(0));
+export function singleBytes(text: string): Uint8Array {
+  const latin1 = text.replace(/[^\0-\xff]/gu, '?');
+  // Uint8Array.from would first make an array of the characters, at eight times the size.
+  const bytes = new Uint8Array(latin1.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = latin1.charCodeAt(index);
+  return bytes;
 }
 
 /** Undoes the reading of UTF-8 as Latin-1 or windows-1252, in each run of characters that can have come from it. */

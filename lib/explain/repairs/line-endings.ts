@@ -7,6 +7,7 @@ import { utf8Text } from '../../runtime/platform';
 import { Draft } from '../../xml/edit/splice';
 import { Kind } from '../../xml/tree/table';
 import { type DigestInput, type Repair, replacements, type Rule, type Trial } from '../digest-input';
+import { singleBytes } from './encoding';
 import { type Gap, layoutOf } from './layout';
 
 const CR = '&#xD;';
@@ -83,7 +84,7 @@ function* lostReturns(digestInput: DigestInput): Iterable<Trial> {
 export function* convertedLineEnds(digestInput: DigestInput): Generator<Trial, void> {
   if (digestInput.isRaw) {
     for (const trial of replacements(latin1Text(digestInput.bytes), IN_DATA)) {
-      yield { ...trial, make: () => Uint8Array.from(trial.make() as string, (char) => char.charCodeAt(0)) };
+      yield { ...trial, make: () => singleBytes(trial.make() as string) };
     }
     return;
   }

@@ -2,7 +2,7 @@
 
 import { limitError } from '../../limits';
 import { utf8Bytes } from '../../runtime/platform';
-import { Byte, isSpace } from '../../xml/chars';
+import { Byte } from '../../xml/chars';
 import { ancestorsOf, type Repair } from '../digest-input';
 import { indentedWith, UNINDENTED } from './reformatted';
 
@@ -40,7 +40,7 @@ function respaced(bytes: Uint8Array, lineAt: (depth: number, level: number) => U
       const next = bytes[index + 1];
       const isEndTag = next === Byte.Slash;
       let gapStart = length;
-      while (gapStart > 0 && isSpace(output[gapStart - 1])) gapStart--;
+      while (gapStart > 0 && output[gapStart - 1] <= Byte.Space) gapStart--;
       if (level > 0 && output[gapStart - 1] === Byte.Greater && !(isEndTag && isAfterStartTag)) {
         const line = lineAt(isEndTag ? level - 1 : level, level);
         length = gapStart;
