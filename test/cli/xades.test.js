@@ -54,6 +54,13 @@ test('the flags become properties, which verify reports and can demand', async (
   });
 });
 
+test('a refusal under the rules of XAdES points to inspect, since explain does not know them', async () => {
+  await cli(`${SIGN} -o no-policy.xml`);
+  const { status, stderr } = await cli('verify no-policy.xml --key cert.pem --xades --policy implied');
+  expect([status, stderr]).toEqual([1, expect.stringContaining('xmlseal inspect')]);
+  expect(stderr).not.toContain('explain');
+});
+
 test('a detached signature names the file, and -o writes the data', async () => {
   expect((await cli(`${SIGN} --form detached -o invoice.sig`)).status).toBe(0);
   const result = await cli('verify invoice.sig --key cert.pem --xades --map invoice.xml=invoice.xml -o -');

@@ -1,5 +1,5 @@
 import type { ReferenceDetails, Verified } from '../../dsig/verify/result';
-import { invalidArgument } from '../../errors';
+import { invalidArgument, isVerdict } from '../../errors';
 import { deliver } from '../../file/output';
 import { verifyInput } from '../../file/verify';
 import { checkSomeFiles, type Outcome, runBatch } from '../batch';
@@ -69,15 +69,18 @@ export const command = defineCommand({
       failure(error) {
         const exit = exitOfVerification(error);
         if (exit !== Exit.NotValid) return { exit, label: 'not checked' };
-        return {
-          exit,
-          label: 'NOT VALID',
-          hint: 'To find out why, run "xmlseal explain" with the same file, keys and options.',
-        };
+        return { exit, label: 'NOT VALID', hint: hintFor(error) };
       },
     });
   },
 });
+
+/** explain has no checks of XAdES properties or timestamps, and would find nothing wrong with such a signature. */
+function hintFor(error: unknown): string {
+  return isVerdict(error) && /^ERR_(XADES|TIMESTAMP)_/.test(error.code)
+    ? 'To see its XAdES properties, run "xmlseal inspect" with the same file.'
+    : 'To find out why, run "xmlseal explain" with the same file, keys and options.';
+}
 
 function describe({ content, signatures }: Verified<ReferenceDetails>, isWhole: boolean): Outcome {
   const uris = signatures.flatMap(({ references }) => references.map(({ uri }) => uri || 'a selected part'));
