@@ -5,11 +5,9 @@
 
 import type { Digest } from '../algorithms/digests';
 import type { KeyTransport, OaepParameters } from '../algorithms/encryption';
+import { PKCS1_OVERHEAD } from '../algorithms/signatures';
 import { createHasher } from '../providers/hash';
 import { concatBytes } from '../runtime/bytes';
-
-/** 00 02, eight bytes of padding, and 00. */
-const PKCS1_OVERHEAD = 11;
 
 export const randomBytes = (length: number): Uint8Array => crypto.getRandomValues(new Uint8Array(length));
 

@@ -122,7 +122,7 @@ class Outliner {
     outline.recipient ??= tree.attribute(source, 'Recipient');
     outline.algorithms.push(this.methodName(source));
     const { algorithm } = readEncryptionMethod(tree, source);
-    outline.needsAllowLegacy ||= legacyPartOf(algorithm) !== undefined;
+    outline.needsAllowLegacy ||= legacyPartOf(algorithm, true) !== undefined;
     if (algorithm.kind === 'key-transport') {
       outline.oaep = algorithm.oaep && { hash: algorithm.oaep.digest.name, mgfHash: algorithm.oaep.mgfDigest.name };
       return this.name(outline, 'private-key', keyInfoOf(tree, source));

@@ -45,6 +45,16 @@ export const ENCRYPTED_PAST_LIMITS = {
         many(1000, () => wrapped(CARRIED)),
       ]),
   ],
+  '1,000 long wrapped keys, each under the same 64 keys': [
+    'maxKeyOperations',
+    () =>
+      decrypting([
+        sealed('<a/>', {
+          key: many(1000, () => encryptedKey(KEY_WRAP, randomBytes(4096), { key: '<KeyName>n</KeyName>' })),
+        }),
+        many(64, () => encryptedKey(KEY_WRAP, randomBytes(24), CARRIED)),
+      ]),
+  ],
   '10,000 different keys named in KeyInfo': [
     'maxReferences',
     () => {

@@ -62,6 +62,14 @@ test.each(['element', 'content'])('an %s that refers to an entity is encrypted w
   expect(canonicalize(bytes, form)).toEqual(canonicalize(xml, form));
 });
 
+test('an EncryptedData can be encrypted again only whole, since it could not be decrypted otherwise', async () => {
+  const options = { secretKey: KEY };
+  const once = await encrypt(ORDER, options);
+  for (const inside of [{ part: 'content' }, { target: '//xenc:CipherValue' }])
+    expect((await refusal(encrypt(once, { ...options, ...inside }))).code).toBe('ERR_INVALID_ARGUMENT');
+  expect((await decrypt(await encrypt(once, options), options)).text()).toBe(ORDER);
+});
+
 test('a signature survives encrypting and decrypting', async () => {
   const signed = await sign(ORDER, { signer: await createSigner(keys[0]) });
   const { bytes } = await decrypt(await encrypt(signed, { recipients, target: '//card' }), { keys });

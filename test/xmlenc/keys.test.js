@@ -121,9 +121,11 @@ describe.each(BUILDS)('%s', (_, build) => {
     const offCurve = change(await build.encrypt(XML, { recipients: [ec.publicKey] }), ':PublicKey', (point) =>
       point.fill(7, 40),
     );
-    expect((await refusal(opened(offCurve, { keys: [ec.privateKey] }))).code).toMatch(
-      /^ERR_(KEY_REQUIRED|DECRYPTION_FAILED)$/,
-    );
+    const infinity = change(await build.encrypt(XML, { recipients: [ec.publicKey] }), ':PublicKey', () => Buffer.of(0));
+    for (const xml of [offCurve, infinity])
+      expect((await refusal(opened(xml, { keys: [ec.privateKey] }))).code).toMatch(
+        /^ERR_(KEY_REQUIRED|DECRYPTION_FAILED)$/,
+      );
     const zero = change(await build.encrypt(XML, { recipients: [xdh.publicKey] }), ':DEREncodedKeyValue', (spki) =>
       spki.fill(0, 12),
     );

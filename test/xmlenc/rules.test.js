@@ -101,8 +101,10 @@ describe('a refusal on policy comes before any key is used', () => {
   });
 
   describe('with a signature over the ciphertext', () => {
-    const verified = async (xml) =>
-      (await verify(await sign(xml, { signer: await createSigner(privateKey) }), { keys: [publicKey] })).content;
+    async function verified(xml, options) {
+      const signed = await sign(xml, { signer: await createSigner(privateKey), ...options });
+      return (await verify(signed, { keys: [publicKey] })).content;
+    }
 
     test('CBC needs no option, but only in what verify returned', async () => {
       const content = await verified(`<r>${encryptedData(CBC, cbc('<a/>'))}</r>`);
@@ -118,6 +120,28 @@ describe('a refusal on policy comes before any key is used', () => {
     test('a ciphertext outside the document still needs allowCbc', async () => {
       const content = await verified(`<r>${encryptedData(CBC, '<CipherReference URI="data.bin"/>')}</r>`);
       expect(await refusal(withKey(content, { resolve: () => cbc('<a/>') }))).toMatchObject(UNAUTHENTICATED);
+    });
+
+    test('and so does any within plaintext that a key and ciphertext from outside gave', async () => {
+      const reference = (uri) => `<CipherReference URI="${uri}"/>`;
+      const key = encryptedKey(OAEP, reference('key'));
+      const content = await verified(`<r>${encryptedData(GCM, reference('data'), { key })}</r>`);
+      const parts = { key: oaep(publicKey), data: gcm(encryptedData(CBC, cbc('<a/>'), { key: forUs() })) };
+      const options = { keys: [privateKey], resolve: (uri) => parts[uri] };
+      await expectUniformFailure(decrypt(content, options));
+      expect((await decrypt(content, { ...options, allowCbc: true })).text()).toBe('<r><a/></r>');
+    });
+
+    test('CBC within signed ciphertext needs no option', async () => {
+      const content = await verified(`<r>${sealed(encryptedData(CBC, cbc('<a/>')))}</r>`);
+      expect((await withKey(content)).text()).toBe('<r><a/></r>');
+    });
+
+    test('plaintext inherits only the namespaces that were signed', async () => {
+      const xml = `<r xmlns:p="urn:p">${sealed('<p:a/>')}</r>`;
+      await expectUniformFailure(withKey(await verified(xml)));
+      for (const options of [{ canonicalization: 'c14n' }, { inclusiveNamespaces: ['p'] }])
+        expect((await withKey(await verified(xml, options))).text()).toBe('<r xmlns:p="urn:p"><p:a/></r>');
     });
 
     test('RSA 1.5 still needs allowLegacy', async () => {
@@ -229,6 +253,24 @@ describe('once a key has been used, every failure is the same error', () => {
     await expectUniformFailure((await withKey(sealed('<secret', { type: '' }))).document());
   });
 
+  test('and when they are XML that a DOM cannot hold', async () => {
+    await expectUniformFailure((await withKey(sealed('<xmlns/>', { type: '' }))).document());
+  });
+
+  test.each([
+    ['further keys', (data) => encryptedData(CBC, data, { key: forUs() + forUs(randomBytes(16)) })],
+    [
+      'a further part',
+      (data) => `<r>${encryptedData(CBC, data, { key: forUs() })}${sealed('<a/>', { key: forUs() })}</r>`,
+    ],
+  ])('and the private-key operations for %s do not tell whether CBC plaintext was well-formed', async (_, make) => {
+    for (const plaintext of ['<a/>', '<a/<']) {
+      const key = remoteKey();
+      await Promise.allSettled([decrypt(make(cbc(plaintext)), { keys: [key], allowCbc: true })]);
+      expect(key).toHaveBeenCalledTimes(2);
+    }
+  });
+
   test('except an abort, which is the caller’s own doing', async () => {
     const stop = new AbortController();
     const key = () => (stop.abort(), new Promise(() => {}));
@@ -238,6 +280,7 @@ describe('once a key has been used, every failure is the same error', () => {
 });
 
 describe('plaintext goes through the parser, by itself', () => {
+  const content = (plaintext) => sealed(plaintext, { type: 'Content' });
   const within = (plaintext, type = 'Content') =>
     `<r xmlns:p="urn:p"><s>${sealed(plaintext, { type })}</s><!-- --></r>`;
 
@@ -272,6 +315,17 @@ describe('plaintext goes through the parser, by itself', () => {
       await expectUniformFailure(withKey(within(plaintext, 'Element')));
     }
     await expectUniformFailure(withKey(sealed(`<!DOCTYPE a>${long}`)));
+  });
+
+  test.each([
+    ['the text before it', () => `]]${content('>')}`],
+    ['the text after it', () => `${content(']')}]>`],
+    ['the text on both sides', () => `]${content('')}]>`],
+    ['another plaintext', () => content(']]') + content('>')],
+  ])('and is refused if it makes "]]>" with %s', (_, make) => expectUniformFailure(withKey(`<r>${make()}</r>`)));
+
+  test('but may stand beside those characters', async () => {
+    expect((await withKey(`<r>]${content('a')}${content('b')}></r>`)).text()).toBe('<r>]ab></r>');
   });
 
   test("and cannot use the document's entities", () =>
@@ -330,6 +384,17 @@ describe('one plaintext cannot be probed from another', () => {
     );
     await expectUniformFailure(withKey(`<r>${captured}${sealed(probe("//card = '4111'"))}</r>`));
     await expectUniformFailure(withKey(sealed(`<r>${captured}${sealed(probe("//card = '4111'"))}</r>`)));
+  });
+
+  test('nor by calling its ciphertext an EncryptedKey, and encrypting under a guess', async () => {
+    const number = Buffer.from('4111111111111111');
+    const key = encryptedKey(GCM, gcm(number), { key: forUs() });
+    const guess = (text) => encryptedData(GCM, gcm('<a/>', Buffer.from(text)), { key });
+    for (const text of [number, '5500000000000004']) {
+      const error = await refusal(decrypt(guess(text), { keys: [privateKey], allowCbc: true }));
+      expect(error).toMatchObject({ code: 'ERR_LEGACY_ALGORITHM', option: 'allowLegacy' });
+    }
+    expect((await decrypt(guess(number), { keys: [privateKey], allowLegacy: true })).text()).toBe('<a/>');
   });
 
   test('and a profile, which decrypts step by step, follows no CipherReference', async () => {

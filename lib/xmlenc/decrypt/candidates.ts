@@ -56,18 +56,27 @@ export type TaskInput = string | number | Uint8Array | undefined;
 
 /** The tasks of one call, and its budget for them. */
 export class KeyTasks {
-  private readonly tasks = new TextMap<KeyTask>();
+  private readonly numbers = new TextMap<number>();
+  private readonly tasks = new Map<number, KeyTask>();
   private count = 0;
   private privateKeyOperations = 0;
   private iterations = 0;
 
   constructor(private readonly limits: Limits) {}
 
+  /** The same number for the same inputs. It stands for them in the inputs of many tasks, which then stay short. */
+  numberOf(inputs: readonly TaskInput[]): number {
+    const id = inputs.map((input) => (typeof input === 'object' ? toBase64(input) : input)).join();
+    const number = this.numbers.get(id) ?? this.count++;
+    this.numbers.set(id, number);
+    return number;
+  }
+
   /** @param inputs - all that the result depends on. Several EncryptedData often hold copies of one EncryptedKey. */
   task(inputs: readonly TaskInput[], work: KeyWork): KeyTask {
-    const id = inputs.map((input) => (typeof input === 'object' ? toBase64(input) : input)).join();
-    const task = this.tasks.get(id) ?? { number: this.count++, work };
-    this.tasks.set(id, task);
+    const number = this.numberOf(inputs);
+    const task = this.tasks.get(number) ?? { number, work };
+    this.tasks.set(number, task);
     return task;
   }
 

@@ -20,9 +20,8 @@ import { selectTargets } from '../targets';
 import { Decryption } from './decryption';
 import { decryptionFailed, type DecryptionFault } from './failure';
 import { DECRYPT_OPTIONS, type DecryptOptions } from './options';
-import { changeInIsolation, parsePlaintext } from './plaintext';
-import type { IsSigned } from './planner';
-import { replacement } from './replace';
+import { changeInIsolation, parsePlaintext, type XmlPlaintext } from './plaintext';
+import { replacement, writeReplacements } from './replace';
 
 /** The result of {@link decrypt}. Anyone can encrypt, so it says nothing about who wrote it. */
 export interface Decrypted {
@@ -64,7 +63,6 @@ export async function decryptDocument(
 ): Promise<Decrypted> {
   checkOptions(options);
   const isSigned = isSignedContent(xml);
-  const isCovered = (): boolean => isSigned;
   const input = isSigned ? xml.bytes : xml;
   const parsing = parsingOptions(options);
   const draft = Draft.parse(input, parsing);
@@ -76,14 +74,20 @@ export async function decryptDocument(
   return decryption.conceal(async () => {
     if (!options.raw && !isOctets(context.tree, elements[0])) {
       const level = { draft, context, elements, charset: encoding?.unit === 1 ? encoding.charset : undefined };
-      return documentResult(await replaceAll(decryption, level, isCovered), encoding, parsing);
+      return documentResult(await replaceAll(decryption, level, isSigned), encoding, parsing);
     }
     if (elements.length > 1) {
       throw invalidArgument(
         words`${option('raw')} gives one plaintext, and there are ${elements.length} EncryptedData. Choose one with ${option('target')}.`,
       );
     }
-    const [octets] = await decryption.decrypt(context, elements, isCovered, (bytes) => bytes);
+    const isCovered = isSigned && isSelfContained(context.tree);
+    const [octets] = await decryption.decrypt(
+      context,
+      elements,
+      () => isCovered,
+      (bytes) => bytes,
+    );
     return octetsResult(octets, parsing);
   });
 }
@@ -127,6 +131,12 @@ function checkReplaceable(tree: Tree, element: number): void {
   );
 }
 
+/**
+ * A signature over a CipherReference does not cover what that points to. Whoever supplies a key or a ciphertext there
+ * also decides what the plaintext is, and so any EncryptedData within it.
+ */
+const isSelfContained = (tree: Tree): boolean => findElements(tree, 'CipherReference').length === 0;
+
 /** A document, or plaintext that is encrypted further, and the EncryptedData in it to replace. */
 interface Level {
   readonly draft: Draft;
@@ -140,7 +150,7 @@ interface Level {
 async function replaceAll(
   decryption: Decryption,
   level: Level,
-  isSigned: IsSigned,
+  isSigned: boolean,
   depth = 1,
 ): Promise<string | Uint8Array> {
   const { draft, context, elements, charset } = level;
@@ -149,14 +159,15 @@ async function replaceAll(
   if (depth > maxEncryptionDepth)
     throw limitError('The depth of encrypted data within decrypted data', 'maxEncryptionDepth', maxEncryptionDepth);
   for (const element of elements) checkReplaceable(tree, element);
-  const plaintexts = await decryption.decrypt(context, elements, isSigned, (bytes, element) =>
-    parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element),
-  );
+  const isCovered = isSigned && isSelfContained(tree);
+  const accept = (bytes: Uint8Array, element: number): XmlPlaintext =>
+    parsePlaintext(context, element, bytes, tree.attribute(element, 'Type') === TYPES.element);
+  const plaintexts = await decryption.decrypt(context, elements, () => isCovered, accept);
   const descend = (inner: Draft, within: Context): Promise<string | Uint8Array> =>
     replaceAll(
       decryption,
       { draft: inner, context: within, elements: findElements(inner.tree, 'EncryptedData') },
-      isSigned,
+      isCovered,
       depth + 1,
     );
   const edits = [];
@@ -166,7 +177,7 @@ async function replaceAll(
     const bytes = goesOn ? await changeInIsolation(context, element, plaintext, descend) : plaintext.bytes;
     edits.push(replacement(tree, element, { ...plaintext, bytes }, charset));
   }
-  return edits.some(({ needsCheck }) => needsCheck) ? draft.edit(edits).write([]) : draft.write(edits);
+  return writeReplacements(draft, edits);
 }
 
 function documentResult(
@@ -190,13 +201,11 @@ function octetsResult(octets: Uint8Array, parsing: TokenizerOptions): Decrypted 
   return { bytes, text: () => utf8Text(bytes), document: () => documentOf(bytes, { ...parsing, allowDtd: false }) };
 }
 
-/** The parser's error would tell a sender about the plaintext, just as it would within `decrypt`. */
+/** The parser's or xmldom's error would tell a sender about the plaintext, just as it would within `decrypt`. */
 async function documentOf(xml: string | Uint8Array, parsing: TokenizerOptions): Promise<Document> {
-  let tree;
   try {
-    tree = parse(xml, parsing);
+    return await toDom(parse(xml, parsing));
   } catch {
     throw decryptionFailed();
   }
-  return toDom(tree);
 }

@@ -106,6 +106,9 @@ export class Decryption implements Call {
         throw limitError('The size of all ciphertexts', 'maxDocumentBytes', maxDocumentBytes);
       jobs.push({ element, method, ciphertext, tasks });
     }
+    // Anyone can change such a ciphertext, so the number of operations with keys must not tell whether it was accepted.
+    if (jobs.some(({ element, method }) => !method.algorithm.authenticated && !isSigned(element)))
+      for (const task of jobs.flatMap(({ tasks }) => tasks)) await obtain(task);
     const results = [];
     // Each job is dropped when it is done, which frees its ciphertext.
     jobs.reverse();

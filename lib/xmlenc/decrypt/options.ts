@@ -43,7 +43,7 @@ export interface ReceiverOptions {
   readonly originators?: KeyInput | readonly KeyInput[];
   /** Accept a cipher with no authentication, such as AES-CBC. Whoever can submit ciphertexts may then learn plaintext. */
   readonly allowCbc?: boolean;
-  /** Accept RSA 1.5, Triple DES, and MD5 or RIPEMD-160 within OAEP or a key derivation. */
+  /** Accept RSA 1.5, Triple DES, GCM in place of a key wrap, and MD5 or RIPEMD-160 in OAEP or a key derivation. */
   readonly allowLegacy?: boolean;
   /** Stops the call with `ERR_ABORTED`. */
   readonly signal?: AbortSignal;

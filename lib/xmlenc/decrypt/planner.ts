@@ -7,7 +7,7 @@ import { option, unsupported, words, XmlSealError } from '../../errors';
 import { limitError } from '../../limits';
 import { decipher } from '../cipher';
 import { keyRequired, wrongLength } from '../keys';
-import { findCipherData, readCiphertext } from '../syntax/cipher-data';
+import { readCiphertext } from '../syntax/cipher-data';
 import { algorithmOf, malformed } from '../syntax/elements';
 import {
   type CipherMethod,
@@ -23,7 +23,7 @@ import { fromKeyTransport } from './key-transport';
 import { policyRefusal } from './receiver';
 import type { Call, Scope } from './scope';
 
-/** Says whether a verified signature covers an EncryptedData or EncryptedKey whole. */
+/** Says whether a verified signature covers an EncryptedData or EncryptedKey whole, with its ciphertext. */
 export type IsSigned = (element: number) => boolean;
 
 /** More than any key takes, under RSA or a cipher. */
@@ -47,9 +47,8 @@ export class Planner implements Scope {
   readMethod(element: number): { method: CipherMethod | TransportMethod; refusal: XmlSealError | undefined } {
     const { tree } = this.context;
     const method = readEncryptionMethod(tree, element);
-    // A signature over a CipherReference does not cover the ciphertext that it points to.
-    const isSigned = !findCipherData(tree, element).isReference && this.isSigned(element);
-    const refusal = policyRefusal(method.algorithm, this.call.options, isSigned);
+    const isForKey = tree.localName(element) === 'EncryptedKey';
+    const refusal = policyRefusal(method.algorithm, this.call.options, { isForKey, isSigned: this.isSigned(element) });
     return { method, refusal: refusal ?? (isCipherMethod(method) ? obstacleTo(method.algorithm) : undefined) };
   }
 
@@ -126,6 +125,7 @@ export class Planner implements Scope {
     const { call } = this;
     const { algorithm, iv, additionalData } = method;
     const ciphertext = await this.encryptedKeyIn(source);
+    const wrapped = call.tasks.numberOf([algorithm.name, keyLength, iv, additionalData, ciphertext]);
     return (await this.candidatesFor(source, algorithm, depth)).map((candidate) => {
       const needs = candidate.outcome;
       if (!isTask(needs)) return candidate;
@@ -137,8 +137,7 @@ export class Planner implements Scope {
         });
         return { ...key, isGenuine: key.isGenuine & wrappingKey.isGenuine, error: wrappingKey.error ?? key.error };
       };
-      const inputs = [algorithm.name, needs.number, keyLength, iv, additionalData, ciphertext];
-      return { ...candidate, outcome: call.tasks.task(inputs, { needs, run }) };
+      return { ...candidate, outcome: call.tasks.task([wrapped, needs.number], { needs, run }) };
     });
   }
 }

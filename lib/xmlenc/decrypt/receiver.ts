@@ -88,23 +88,28 @@ export function legacyRefusal(what: string): XmlSealError {
   );
 }
 
-/** The name of what needs `allowLegacy` in an algorithm, if anything does. */
-export function legacyPartOf(algorithm: EncryptionAlgorithm): string | undefined {
+/**
+ * The name of what needs `allowLegacy` in an algorithm, if anything does.
+ *
+ * @param isForKey - whether it is the method of an EncryptedKey
+ */
+export function legacyPartOf(algorithm: EncryptionAlgorithm, isForKey: boolean): string | undefined {
+  if (algorithm.legacy) return algorithm.name;
+  // Anyone can relabel a short EncryptedData as an EncryptedKey, and encrypt something under a guess at its plaintext.
+  // Decryption then succeeds only if the guess is right. Without a tag, such a cipher needs allowCbc already.
+  if (algorithm.kind === 'cipher')
+    return isForKey && algorithm.tagLength > 0 ? `${algorithm.name} in place of a key wrap` : undefined;
   const digest = algorithm.kind === 'key-transport' ? algorithm.oaep?.digest : undefined;
-  return algorithm.legacy ? algorithm.name : digest && isLegacyHash(digest) ? `OAEP with ${digest.jcaName}` : undefined;
+  return digest && isLegacyHash(digest) ? `OAEP with ${digest.jcaName}` : undefined;
 }
 
-/**
- * Why the receiver does not accept an algorithm, if it does not.
- *
- * @param isSigned - whether a verified signature covers the ciphertext
- */
+/** Why the receiver does not accept an algorithm, if it does not. `isSigned` says that a verified signature covers it. */
 export function policyRefusal(
   algorithm: EncryptionAlgorithm,
   options: ReceiverOptions,
-  isSigned: boolean,
+  { isForKey, isSigned }: { isForKey: boolean; isSigned: boolean },
 ): XmlSealError | undefined {
-  const legacy = options.allowLegacy === true ? undefined : legacyPartOf(algorithm);
+  const legacy = options.allowLegacy === true ? undefined : legacyPartOf(algorithm, isForKey);
   if (algorithm.kind !== 'cipher' || algorithm.authenticated || isSigned || options.allowCbc === true) {
     return legacy === undefined ? undefined : legacyRefusal(legacy);
   }

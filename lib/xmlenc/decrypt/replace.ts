@@ -3,7 +3,8 @@
 import { XmlSealError } from '../../errors';
 import { utf8Bytes, utf8Text } from '../../runtime/platform';
 import type { Charset } from '../../runtime/types';
-import { removal, type Utf8Edit } from '../../xml/edit/splice';
+import { Byte } from '../../xml/chars';
+import { type Draft, removal, type Utf8Edit } from '../../xml/edit/splice';
 import { Row } from '../../xml/tree/table';
 import type { Tree } from '../../xml/tree/tree';
 import { firstChildNames, type XmlPlaintext } from './plaintext';
@@ -64,4 +65,14 @@ export function replacement(
     text,
     needsCheck: isSection || text.length !== bytes.length,
   };
+}
+
+/** The document after its replacements, which are in document order. It is parsed again if it may not be well-formed. */
+export function writeReplacements(draft: Draft, edits: readonly Replacement[]): string | Uint8Array {
+  const { bytes } = draft.tree;
+  // Text cannot hold "]]>", which plaintext could make together with what stands beside it.
+  const mayJoin = ({ start, text }: Replacement): boolean =>
+    bytes[start - 1] === Byte.CloseBracket || text.at(-1) === Byte.CloseBracket;
+  const needsCheck = edits.some((edit) => edit.needsCheck || mayJoin(edit));
+  return needsCheck ? draft.edit(edits).write([]) : draft.write(edits);
 }

@@ -46,13 +46,10 @@ async function forRecipient(
 ): Promise<string> {
   const { key } = recipient;
   const agreement = agreementFor(key);
-  if (agreement)
-    return wrapped(
-      contentKey,
-      wrapOf(chosen),
-      await fromAgreement(agreement, recipient, wrapOf(chosen), options),
-      options,
-    );
+  if (agreement) {
+    const wrap = wrapOf(chosen);
+    return wrapped(contentKey, wrap, await fromAgreement(agreement, recipient, wrap, options), options);
+  }
   const algorithm = transportFor(key, chosen?.kind === 'key-transport' ? chosen : undefined, options.oaep);
   if (capacityOf(algorithm, Math.ceil(key.bits / 8)) < contentKey.length) {
     throw new XmlSealError(
@@ -115,13 +112,10 @@ export async function createContentKey(options: SenderOptions, mode: 'gcm' | 'cb
   if (cipher.cipher === 'tripledes') setOddParity(bytes);
   let keyInfo = '';
   for (const recipient of recipients) keyInfo += await forRecipient(bytes, recipient, chosen, options);
-  if (secret)
-    keyInfo += await wrapped(
-      bytes,
-      wrapOf(chosen, secret.key),
-      await fromSecret(secret, wrapOf(chosen, secret.key), options),
-      options,
-    );
+  if (secret) {
+    const wrap = wrapOf(chosen, secret.key);
+    keyInfo += await wrapped(bytes, wrap, await fromSecret(secret, wrap, options), options);
+  }
   if (password) keyInfo += await wrapped(bytes, wrapOf(chosen), await fromPassword(password, wrapOf(chosen)), options);
   const key = readSecretKey(bytes);
   bytes.fill(0);

@@ -1,3 +1,4 @@
+import { XMLENC } from '../../algorithms/uris';
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { EXC_C14N } from '../../c14n/method';
 import { subtree } from '../../c14n/selection';
@@ -13,8 +14,10 @@ import type { DomNode } from '../../xml/dom/from-dom';
 import { contentReplacement, Draft, type Edit, removal } from '../../xml/edit/splice';
 import { element } from '../../xml/escape';
 import type { XmlInput } from '../../xml/parser/parse';
+import { Row } from '../../xml/tree/table';
+import type { Tree } from '../../xml/tree/tree';
 import { PROTECTION_ATTRIBUTE } from '../decrypt/replace';
-import { TYPES } from '../syntax/elements';
+import { nameElement, TYPES } from '../syntax/elements';
 import { selectTargets } from '../targets';
 import { type ContentKey, createContentKey, writeEncryptedData } from './content-key';
 import { ENCRYPT_OPTIONS, type EncryptOptions } from './options';
@@ -44,6 +47,7 @@ export async function encrypt(xml: XmlInput, options: EncryptOptions): Promise<s
   const draft = Draft.parse(xml, parsing);
   const context = createContext(draft.tree, options, parsing);
   const targets = options.target === undefined ? [draft.tree.root] : await selectTargets(context, options.target);
+  for (const target of targets) checkOutsideEncryptedData(draft.tree, target, options.part === 'content');
   const key = await (options.dotnetConfig
     ? createContentKey({ ...options, keyInfo: { ...DOTNET_KEY_INFO, ...options.keyInfo } }, 'cbc')
     : createContentKey(options));
@@ -63,6 +67,16 @@ function checkOptions(options: EncryptOptions): void {
   if (dotnetConfig && (part !== 'element' || target === undefined)) {
     throw invalidArgument(
       words`${option('dotnetConfig')} encrypts whole sections. Name them with ${option('target')}, and leave out ${option('part')}.`,
+    );
+  }
+}
+
+/** XML Encryption §2.1.5: an EncryptedData is encrypted again only whole. No receiver could decrypt one within another. */
+function checkOutsideEncryptedData(tree: Tree, target: number, isContent: boolean): void {
+  for (let holder = isContent ? target : tree.parent(target); holder !== Row.Document; holder = tree.parent(holder)) {
+    if (!tree.is(holder, XMLENC, 'EncryptedData')) continue;
+    throw invalidArgument(
+      words`${nameElement(tree, holder)} can only be encrypted again as a whole. Change ${option('target')} or ${option('part')}.`,
     );
   }
 }
