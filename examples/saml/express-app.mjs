@@ -111,7 +111,7 @@ app.use((error, request, response, next) => {
   response.status(403).send(page('The SAML message was refused'));
 });
 
-app.listen(new URL(origin).port, '127.0.0.1', (error) => {
+app.listen(new URL(origin).port || 3000, '127.0.0.1', (error) => {
   if (error) throw error;
   console.log(`Open ${origin}`);
 });

@@ -25,7 +25,7 @@ export interface DecodedMessage {
 /** A proxy or a log may have encoded an encoded value again. */
 const MAX_PERCENT_ROUNDS = 3;
 
-const percentDecoded = (text: string): string | undefined => quietly(() => decodeURIComponent(text));
+export const percentDecoded = (text: string): string | undefined => quietly(() => decodeURIComponent(text));
 
 const startsAsXml = (bytes: Uint8Array): boolean =>
   /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?\s*</.test(String.fromCharCode(...bytes.subarray(0, 64)));

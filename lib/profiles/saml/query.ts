@@ -2,7 +2,7 @@
 
 import { excerpt, invalidArgument, XmlSealError } from '../../errors';
 import { fromBase64 } from '../../runtime/base64';
-import { quietly } from '../../runtime/quietly';
+import { percentDecoded } from './encodings';
 import { unsigned } from './signature';
 
 const DEFLATE = 'urn:oasis:names:tc:SAML:2.0:bindings:URL-Encoding:DEFLATE';
@@ -38,8 +38,6 @@ export function signedText(parameters: Parameters): string {
 export function encodeValue(value: string): string {
   return encodeURIComponent(value).replace(/[!'()*]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
 }
-
-const percentDecoded = (text: string): string | undefined => quietly(() => decodeURIComponent(text));
 
 /** The binding's parameters in a URL, a path with its query, or a query alone. */
 export function findParameters(url: string): Parameters {

@@ -1,7 +1,7 @@
 // What a service provider offers its caller.
 
 import type { SamlLogin } from '../assertion';
-import type { SamlRedirect } from '../redirect';
+import type { SamlMessage } from '../message';
 import type { SamlSession } from './messages';
 import type { SamlAcceptOptions, SamlLoginOptions, SamlSendOptions, ServiceProviderMetadataOptions } from './options';
 import type { SamlForm } from './post';
@@ -14,7 +14,7 @@ export interface AcceptedSamlLogin<NameId = string> extends SamlLogin<NameId> {
 }
 
 /** The identity provider asks you to end the sessions of `nameId`: those in `sessionIndexes`, or all if that is empty. */
-export interface SamlLogoutRequest extends Omit<SamlRedirect, 'relayState'> {
+export interface SamlLogoutRequest extends SamlMessage {
   readonly type: 'LogoutRequest';
   readonly nameId: string;
   /** It is signed only if the message came by redirect. */
@@ -27,7 +27,7 @@ export interface SamlLogoutRequest extends Omit<SamlRedirect, 'relayState'> {
 }
 
 /** The identity provider has done the logout that you asked for. `status.subcode` says whether only in part. */
-export interface SamlLogoutResponse extends Omit<SamlRedirect, 'relayState'> {
+export interface SamlLogoutResponse extends SamlMessage {
   readonly type: 'LogoutResponse';
   /** It is signed only if the message came by redirect. */
   readonly relayState: string | undefined;
