@@ -34,7 +34,7 @@ const VERSIONS = [
   ['1.1', SOAP_11],
   ['1.2', SOAP_12],
 ];
-const tampered = (xml) => changed(String(xml), 'tea', 'gin');
+const tampered = (xml) => changed(String(xml), '>tea<', '>gin<');
 
 describeWith(wss4jNeeds, 'WSS4J', () => {
   const scratch = scratchFolder();
