@@ -89,26 +89,29 @@ export async function certificatesIn(
 }
 
 /**
- * The certificate that a SecurityTokenReference names: one of the caller's, or else one in the Security header that
- * the reference stands in.
+ * The certificates that a SecurityTokenReference names: the caller's, or else those in the Security header that the
+ * reference stands in. A renewed certificate may have the subject key identifier of the old one.
  */
-export async function namedCertificate(
+export async function namedCertificates(
   document: KeyInfoDocument,
   tokenReference: number,
   name: CertificateName,
   known: readonly Certificate[],
-): Promise<Certificate | undefined> {
-  for (const certificate of known) if (await hasName(certificate, name)) return certificate;
+): Promise<Certificate[]> {
+  const namedAmong = async (certificates: readonly Certificate[]): Promise<Certificate[]> => {
+    const isNamed = await Promise.all(certificates.map((certificate) => hasName(certificate, name)));
+    return certificates.filter((_, index) => isNamed[index]);
+  };
+  const named = await namedAmong(known);
+  if (named.length > 0) return named;
   const { tree } = document;
   let header = tokenReference;
   while (header !== tree.root && !tree.is(header, WSSE, 'Security')) header = tree.parent(header);
-  const inHeader = await certificatesIn(document, tree.childrenNamed(header, WSSE, 'BinarySecurityToken'));
-  for (const certificate of inHeader) if (await hasName(certificate, name)) return certificate;
-  return undefined;
+  return namedAmong(await certificatesIn(document, tree.childrenNamed(header, WSSE, 'BinarySecurityToken')));
 }
 
 /**
- * The certificates that can be read, and the one that a SecurityTokenReference only names.
+ * The certificates that can be read, and those that a SecurityTokenReference only names.
  *
  * @param known - the caller's certificates
  */
@@ -122,8 +125,7 @@ export async function embeddedCertificates(
   const [element] = keyInfo === undefined ? [] : document.tree.childrenNamed(keyInfo, WSSE, 'SecurityTokenReference');
   const reference = element === undefined ? undefined : readTokenReference(document, element);
   if (!reference || 'element' in reference) return certificates;
-  const named = await namedCertificate(document, element, reference, known);
-  return named ? [named, ...certificates] : certificates;
+  return [...(await namedCertificates(document, element, reference, known)), ...certificates];
 }
 
 /** The certificates and key values that can be read, up to the limit. */

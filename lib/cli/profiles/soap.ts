@@ -105,7 +105,8 @@ export const SOAP_VERIFY: VerifyProfile<typeof VERIFY_FLAGS> = {
       const parts = signedParts(verified);
       const { version, timestamp, signatures } = verified;
       return {
-        line: `valid (${describeSigners(signatures)}; covers ${parts.join(', ')})`,
+        // Only the first signature is known to cover these parts.
+        line: `valid (${describeSigners(signatures.slice(0, 1))}; covers ${parts.join(', ')})`,
         details: { soap: { version, parts, timestamp }, signatures: signatures.map(signatureDetails) },
         content: verified.body?.bytes ?? new Uint8Array(0),
       };

@@ -48,6 +48,10 @@ export const malformed = (cause: Wording): XmlSealError =>
 export const soapVersion = (tree: Tree): SoapVersion | undefined =>
   VERSIONS.find(({ namespace }) => tree.is(tree.root, namespace, 'Envelope'));
 
+/** Whether an element is an Envelope, a Header or a Body, of either version and wherever it stands. */
+export const isEnvelopeStructure = (tree: Tree, element: number): boolean =>
+  VERSIONS.some(({ namespace }) => ['Envelope', 'Header', 'Body'].some((name) => tree.is(element, namespace, name)));
+
 /** Refuses all but an optional Header and then one Body, as SOAP 1.2 and the WS-I Basic Profile (R1011) do. */
 export function readEnvelope(tree: Tree): Envelope {
   const version = soapVersion(tree);
@@ -68,12 +72,14 @@ export function readEnvelope(tree: Tree): Envelope {
   return { tree, version, header, blocks: header === undefined ? [] : tree.children(header), body };
 }
 
-const roleNamed = (role: string | undefined): string | undefined =>
-  role === '' || role === ULTIMATE_RECEIVER ? undefined : role;
+function roleNamed(role = ''): string | undefined {
+  const uri = trimSpace(role);
+  return uri === '' || uri === ULTIMATE_RECEIVER ? undefined : uri;
+}
 
 /** Whom a header block is for. Undefined stands for the ultimate receiver. */
 export function roleOf({ tree, version }: Envelope, block: number): string | undefined {
-  return roleNamed(trimSpace(tree.attribute(block, version.roleAttribute, version.namespace) ?? ''));
+  return roleNamed(tree.attribute(block, version.roleAttribute, version.namespace));
 }
 
 /** The Security headers for all receivers. */

@@ -4,12 +4,13 @@ import { DSIG, WSSE } from '../../algorithms/uris';
 import type { Context } from '../../dsig/profile-api';
 import { excerpt, invalidArgument, option, words } from '../../errors';
 import { readTokenReference } from '../../keyinfo/token-reference';
+import { trimSpace } from '../../xml/chars';
 import { Markup } from '../../xml/edit/markup';
 import { attributeInsertion, type Edit, insertion, removal } from '../../xml/edit/splice';
 import { element } from '../../xml/escape';
 import { WSU } from '../../xml/tree/ids';
 import type { Tree } from '../../xml/tree/tree';
-import { type Envelope, readEnvelope, type SecurityHeader, securityHeader } from './envelope';
+import { type Envelope, labelOf, malformed, readEnvelope, type SecurityHeader, securityHeader } from './envelope';
 import { headersNamed, type PartNames } from './parts';
 import { newId } from './token';
 
@@ -42,7 +43,11 @@ export function partsToSign(envelope: Envelope, security: SecurityHeader | undef
  * signed already, where adding an attribute could break a signature.
  */
 export function idOf({ tree, ids }: Pick<Context, 'tree' | 'ids'>, part: number): string | undefined {
-  return tree.attribute(part, 'Id', WSU)?.trim() ?? (tree.signatureElements.length > 0 ? ids.of(part) : undefined);
+  const id = tree.attribute(part, 'Id', WSU) ?? (tree.signatureElements.length > 0 ? ids.of(part) : undefined);
+  if (id === undefined) return undefined;
+  // In a URI, "%" starts an escape and "(" an XPointer, so the Reference would lead to something else.
+  if (/^[^%(]+$/.test(trimSpace(id))) return trimSpace(id);
+  throw malformed(`${labelOf(tree, part)} has the ID "${excerpt(id)}", which is not an XML name`);
 }
 
 /** Uses a prefix that is bound already, or else binds one that means nothing there. */

@@ -36,6 +36,9 @@ export function readTimestamp(tree: Tree, timestamp: number): SoapTimestamp {
   return { created, expires };
 }
 
+/** The options can add up to more than a Date holds. */
+const dateAt = (time: number): Date => new Date(Math.min(time, 8.64e15));
+
 /**
  * Refuses a Timestamp that is not current, and returns the time from which it would be refused.
  *
@@ -43,10 +46,10 @@ export function readTimestamp(tree: Tree, timestamp: number): SoapTimestamp {
  */
 export function checkTimestamp({ created, expires }: SoapTimestamp, clock: Clock, maxAge: number | undefined): Date {
   const oldest = created.getTime() + (maxAge ?? (expires ? Infinity : LIFETIME_SECONDS * 1000));
-  const end = expires && expires.getTime() <= oldest ? expires : new Date(Math.min(oldest, Date.UTC(10000, 0)));
+  const end = expires && expires.getTime() <= oldest ? expires : dateAt(oldest);
   clock.checkStart(created, 'The message');
   clock.checkEnd(end, 'The message', end === expires ? 'Expires' : words`Created plus ${option('maxAgeSeconds')}`);
-  return new Date(end.getTime() + clock.skew);
+  return dateAt(end.getTime() + clock.skew);
 }
 
 /** An earlier signature holds the Timestamp in place, so a second one over a Timestamp that has expired is of no use. */

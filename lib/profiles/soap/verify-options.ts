@@ -60,10 +60,13 @@ export interface Expectations {
 
 export function readExpectations(options: VerifySoapOptions): Expectations {
   checkOptionNames(options, VERIFY_SOAP_OPTIONS);
-  const { maxAgeSeconds, isReplay } = options;
+  const { maxAgeSeconds } = options;
   const parts = readPartNames(options.requireSigned, 'requireSigned');
   const skipped = skippedChecks(options.skip, ['time', 'placement']);
-  if (isReplay !== undefined && typeof isReplay !== 'function') throw invalidArgument('isReplay must be a function.');
+  for (const name of ['isReplay', 'resolve'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'function')
+      throw invalidArgument(`${name} must be a function.`);
+  }
   const needsTime = (['isReplay', 'maxAgeSeconds'] as const).find((name) => options[name] !== undefined);
   if (needsTime && (!parts.timestamp || skipped.includes('time'))) {
     const advice = words`Name "Timestamp" in ${option('requireSigned')}, and do not skip "time".`;

@@ -1,3 +1,4 @@
+import { WSSE } from '../../algorithms/uris';
 import {
   type Context,
   openInTurns,
@@ -10,6 +11,7 @@ import { excerpt, option, type Wording, words, XmlSealError } from '../../errors
 import { parseUtf8, type XmlInput } from '../../xml/parser/parse';
 import { answer } from '../clock';
 import { refuseDoctype, withoutDoctype } from '../enveloped';
+import { ATTACHMENT_TRANSFORMS, coversAttachment } from './attachments';
 import {
   type Envelope,
   labelOf,
@@ -19,17 +21,12 @@ import {
   type SecurityHeader,
   securityHeader,
 } from './envelope';
-import { headersNamed } from './parts';
+import { headersNamed, type PartNames } from './parts';
 import { checkPlacement, checkSignedToken } from './placement';
 import { checkTimestamp, readTimestamp, type SoapTimestamp } from './timestamp';
 import { type Expectations, readExpectations, type VerifySoapOptions } from './verify-options';
 
-/** The SwA profile §5.4.2 canonicalizes XML and text by their MIME type, and leaves other content as it is. */
-const ATTACHMENT_CONTENT =
-  'http://docs.oasis-open.org/wss/oasis-wss-SwAProfile-1.1#Attachment-Content-Signature-Transform';
-const TRANSFORMS = { [ATTACHMENT_CONTENT]: (bytes: Uint8Array) => bytes };
-
-/** A signed header block. */
+/** A signed header block, or a required child of the Security header. */
 export interface SoapHeader extends SignedContent {
   readonly namespace: string;
   readonly localName: string;
@@ -40,13 +37,13 @@ export interface VerifiedSoapParts {
   readonly version: '1.1' | '1.2';
   /** The Body element. Undefined only if `requireSigned` leaves it out and it is not signed. */
   readonly body: SignedContent | undefined;
-  /** The signed header blocks other than Security, in the order of their references. */
+  /** The signed header blocks other than Security, and all that `requireSigned` names, in the order of their references. */
   readonly headers: readonly SoapHeader[];
   /** Undefined only if `requireSigned` leaves it out and it is not signed. */
   readonly timestamp: SoapTimestamp | undefined;
   /** The signed attachments. */
   readonly attachments: readonly SignedContent[];
-  /** All the signatures of the Security header. The first is the one that covers these parts. */
+  /** All the signatures of the Security header. The first covers these parts, and the others may cover anything. */
   readonly signatures: readonly VerifiedSignature[];
 }
 
@@ -75,20 +72,21 @@ export function verifySoap(xml: XmlInput, options: VerifySoapOptions): Promise<V
 export async function verifySoap(xml: XmlInput, options: VerifySoapOptions): Promise<VerifiedSoapParts> {
   options ??= {};
   const expected = readExpectations(options);
-  const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, idAttributes, limits, signal } = options;
+  const { keys, trust, now, allowLegacy, idAttributes, limits, signal } = options;
   const resolve = (uri: string) => expected.attachments.get(uri) ?? options.resolve?.(uri);
-  const trusting = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy };
-  const passed = Object.assign(trusting, { idAttributes, limits, signal, resolve, transforms: TRANSFORMS });
+  // The keys serve the STR-Transform, which may have to digest a certificate that the message only names.
+  const known = { keys, trust, now, allowLegacy };
+  const passed = Object.assign(known, { idAttributes, limits, signal, resolve, transforms: ATTACHMENT_TRANSFORMS });
   const parsed = await openInTurns(xml, passed).catch((error) => refuseDoctype(error, 'A SOAP message'));
   const context = withoutDoctype(() => parsed, 'A SOAP message');
   const envelope = readEnvelope(context.tree);
   const security = signedHeader(envelope, options.role);
 
-  const all = await verifyParts(context, passed, security.signatures);
+  const all = await verifyParts(context, options, security.signatures);
   const complete = completeSignatures(envelope, security, all, expected);
   for (const one of all) {
     if (!expected.skipped.includes('placement')) checkPlacement(envelope, security, one);
-    await checkSignedToken(context, one);
+    await checkSignedToken(context, security, one);
   }
   const [signed] = complete;
   const timestamp = signedTimestamp(context, security, signed);
@@ -99,7 +97,7 @@ export async function verifySoap(xml: XmlInput, options: VerifySoapOptions): Pro
   return {
     version: envelope.version.name,
     body: signed.contentOf(envelope.body),
-    headers: signedHeaders(envelope, signed),
+    headers: signedHeaders(envelope, security, signed, expected.parts),
     timestamp,
     attachments: signed.signature.references.filter(({ uri }) => uri?.startsWith('cid:')),
     signatures: [signed, ...all.filter((one) => one !== signed)].map(({ signature }) => signature),
@@ -139,8 +137,8 @@ function shortfall(
         : `${labelOf(envelope.tree, uncovered)} is not signed`;
     return words`${fact}. Ask the sender to sign it, or list only the parts that you need in ${option('requireSigned')}.`;
   }
-  const loose = [...attachments.keys()].find((uri) => !signed.signature.references.some((one) => one.uri === uri));
-  return loose && words`${excerpt(loose)} is not signed, and everything in ${option('attachments')} must be.`;
+  const loose = [...attachments.keys()].find((uri) => !coversAttachment(signed, uri));
+  return loose && words`${excerpt(loose)} is not signed whole, and everything in ${option('attachments')} must be.`;
 }
 
 /**
@@ -171,11 +169,16 @@ function signedTimestamp(
 }
 
 /** Anyone can reorder the blocks, but not their references. */
-function signedHeaders(envelope: Envelope, signed: SignedParts): SoapHeader[] {
+function signedHeaders(
+  envelope: Envelope,
+  security: SecurityHeader,
+  signed: SignedParts,
+  parts: PartNames,
+): SoapHeader[] {
   const { tree, blocks } = envelope;
-  const security = new Set(securityBlocks(envelope));
-  return blocks
-    .filter((block) => !security.has(block) && signed.covers(block))
+  const required = parts.headers.flatMap((name) => headersNamed(envelope, security, name));
+  const covered = blocks.filter((block) => !tree.is(block, WSSE, 'Security') && signed.covers(block));
+  return [...new Set([...covered, ...required])]
     .sort((a, b) => signed.indexOf(a) - signed.indexOf(b))
     .map((block) => {
       const name = { namespace: tree.binding(block).uri, localName: tree.localName(block) };

@@ -2,6 +2,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { signSoap } from '../../../lib/profiles/soap';
 import { ROOT } from '../../support/needs';
 import { mustRun, scratchFolder, xmlseal } from '../../support/run';
 import { envelope, ORDER, party } from './support';
@@ -23,6 +24,16 @@ test('verify says which parts are signed, and writes the Body', () => {
   const stdout = 'signed.xml: valid (ecdsa-sha256 by CN=Client; covers Body, Timestamp)\n';
   expect(command('verify signed.xml --soap --ca cert.pem -o body.xml')).toMatchObject({ status: 0, stdout });
   expect(readFileSync(path('body.xml'), 'utf8')).toMatch(new RegExp(`^<s:Body [^>]*>${ORDER}</s:Body>$`));
+});
+
+test('verify does not name one who signed something else as a signer of those parts', async () => {
+  const other = await party('Other');
+  write('other.pem', other.certificate);
+  const signed = readFileSync(path('signed.xml'), 'utf8');
+  write('both.xml', await signSoap(signed, { signer: other.signer, parts: ['Timestamp'] }));
+  expect(command('verify both.xml --soap --key cert.pem --key other.pem').stdout).toBe(
+    'both.xml: valid (ecdsa-sha256 by CN=Client; covers Body, Timestamp)\n',
+  );
 });
 
 test('the flags choose the parts, the key form, the role and the lifetime', () => {

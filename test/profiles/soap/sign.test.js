@@ -133,6 +133,16 @@ test.each([
   expect(await codeOf(check(twice))).toBe('ERR_SIGNATURE_MISMATCH');
 });
 
+test('white space around a role does not count, as in any xs:anyURI', async () => {
+  const signed = await signSoap(envelope(), { signer, role: ' urn:gateway ' });
+  expect(await codeOf(check(signed, { role: 'urn:gateway' }))).toBe('valid');
+});
+
+test.each(['%41', 'xpointer(/)', ''])('a part whose ID is "%s", which no URI names, is refused', async (id) => {
+  const xml = envelope({ body: '<a Id="A"/>' }).replace('<s:Body', `$& xmlns:u="${WSU}" u:Id="${id}"`);
+  expect(await codeOf(signSoap(xml, { signer }))).toBe('ERR_SOAP_MALFORMED');
+});
+
 describe('any signer works', () => {
   test('a remote one, and one written by hand', async () => {
     const operation = async (data) => signBytes('sha256', data, { key: privateKey, dsaEncoding: 'ieee-p1363' });

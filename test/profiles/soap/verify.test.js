@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { createPublicKey, X509Certificate } from 'node:crypto';
 import { createSigner, sign, verify } from '../../../lib';
 import { signSoap, verifySoap } from '../../../lib/profiles/soap';
 import { changed } from '../../rules/support';
@@ -26,6 +26,7 @@ import {
   WSU,
 } from './support';
 
+const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
 const START = new Date('2030-01-31T12:00:00Z');
 let signer, certificate;
 beforeAll(async () => ({ signer, certificate } = await party()));
@@ -71,6 +72,50 @@ describe('the result', () => {
     expect(body.text()).toMatch(new RegExp(`^<s:Body [^>]*>${ORDER}</s:Body>$`));
     expect(body.coversDocument).toBe(false);
     expect([namesOf(headers), times.created]).toEqual([names, START]);
+  });
+
+  test('keeps signed content around which someone has put a Signature that a filter leaves out', async () => {
+    const xpath = 'ancestor-or-self::*[local-name()="Body"] and not(self::ds:Signature)';
+    const xml = await signedOtherwise([{ uri: '', transforms: [{ xpath }, 'exc-c14n'] }, ...byName('wsu:Timestamp')]);
+    const hidden = changed(xml, '<item>tea</item>', `<ds:Signature xmlns:ds="${DSIG}">$&</ds:Signature>`);
+    expect((await check(hidden)).body.text()).toContain('<item>tea</item>');
+  });
+
+  test.each([
+    ['inclusive C14N', { transforms: ['enveloped-signature', 'c14n'] }],
+    ['a PrefixList', { inclusiveNamespaces: ['t'] }],
+  ])('keeps the namespaces that a reference to the envelope signed by %s', async (_, reference) => {
+    const xml = envelope({ headers: security(timestamp(START)), body: '<n>t:count</n>' });
+    const declared = changed(xml, '<s:Envelope', '$& xmlns:t="urn:types"');
+    const { body } = await check(await signedOtherwise([{ uri: '', ...reference }], declared));
+    expect((await body.document()).documentElement.lookupNamespaceURI('t')).toBe('urn:types');
+  });
+
+  test('is given for a part that is canonicalized twice, but not for a part within that', async () => {
+    const transforms = ['enveloped-signature', 'c14n', 'exc-c14n'];
+    const parts = byName('s:Body', 'wsu:Timestamp').map((one) => ({ ...one, transforms }));
+    expect((await check(await signedOtherwise(parts))).body.text()).toContain(ORDER);
+    expect(await verdict(await signedOtherwise([{ uri: '', transforms }]))).toBe('ERR_SOAP_UNSIGNED');
+  });
+
+  test('has no xml:lang that a filter left off an ancestor', async () => {
+    const xpath = 'not(ancestor-or-self::ds:Signature or name()="xml:lang")';
+    const xml = await signedOtherwise([{ uri: '', transforms: [{ xpath }, 'c14n'] }]);
+    expect((await check(changed(xml, '<s:Envelope', '$& xml:lang="sv"'))).body.text()).not.toContain('xml:lang');
+  });
+
+  test('holds a required child of the Security header', async () => {
+    const user = '<wsse:UsernameToken><wsse:Username>ada</wsse:Username></wsse:UsernameToken>';
+    const xml = await signed({ parts: ['UsernameToken'] }, envelope({ headers: security(user) }));
+    const { headers } = await check(xml, { requireSigned: ['UsernameToken'] });
+    expect(headers.map((header) => [header.namespace, header.text()])).toEqual([[WSSE, expect.stringMatching(/ada/)]]);
+  });
+
+  test('holds a required header even where it has been moved into the Security header', async () => {
+    const xml = await signed({ parts: ['To'] });
+    const moved = changed(changed(xml, part(xml, 'a:To'), ''), '</wsse:Security>', `${part(xml, 'a:To')}$&`);
+    expect(await verdict(moved, { requireSigned: ['To'] })).toBe('ERR_SOAP_MALFORMED');
+    expect(namesOf((await check(moved, { requireSigned: ['To'], skip: ['placement'] })).headers)).toEqual(['To']);
   });
 
   test('leaves out a Signature that a transform left out', async () => {
@@ -150,6 +195,29 @@ describe('what must be signed', () => {
     const xml = await signed({ signToken: 'str-transform' });
     const token = part(xml, 'wsse:BinarySecurityToken');
     expect((await check(changed(changed(xml, token, ''), '<s:Header>', `$&${token}`))).headers).toEqual([]);
+  });
+
+  test('a signed Body cannot become a header in an envelope of the other SOAP version', async () => {
+    const xml = await signed();
+    const headers = changed(part(xml, 'wsse:Security'), ' s:mustUnderstand="1"', '') + part(xml, 's:Body');
+    const forged = `<Envelope xmlns="${SOAP_12}" xmlns:s="${SOAP_11}"><Header>${headers}</Header><Body>gin</Body></Envelope>`;
+    expect(await verdict(forged, { requireSigned: ['Timestamp'] })).toBe('ERR_SOAP_MALFORMED');
+  });
+
+  test('a signed Header cannot become a header, which would hide its expired Timestamp', async () => {
+    const xml = await signedOtherwise(byName('s:Header', 's:Body'));
+    const [header, signature] = [part(xml, 's:Header'), part(xml, 'ds:Signature')];
+    const forged = changed(xml, header, `<s:Header>${changed(header, signature, '')}${security(signature)}</s:Header>`);
+    const options = { requireSigned: ['Body'], now: secondsAfter(START, 999) };
+    expect([await verdict(xml, options), await verdict(forged, options)]).toEqual([
+      'ERR_EXPIRED',
+      'ERR_SOAP_MALFORMED',
+    ]);
+  });
+
+  test('no option of verify weakens that', async () => {
+    const options = { allowPartial: true, signature: 0, compatibility: 'dotnet', verifyManifests: true };
+    expect(await verdict(await signed({ parts: ['Timestamp'] }), options)).toBe('ERR_SOAP_UNSIGNED');
   });
 
   test('a signed token cannot become a header', async () => {
@@ -266,6 +334,12 @@ describe('isReplay', () => {
     }
   });
 
+  test('gets a valid date however large the skew', async () => {
+    const { seen, isReplay } = memory();
+    await check(await signed(), { isReplay, clockSkewSeconds: 1e30 });
+    expect([...seen.values()][0].getUTCFullYear()).toBeGreaterThan(9999);
+  });
+
   test('is not asked about a message that is refused, and must answer', async () => {
     const { seen, isReplay } = memory();
     expect(await verdict(await signed(), { isReplay, now: secondsAfter(START, 999) })).toBe('ERR_EXPIRED');
@@ -286,6 +360,15 @@ describe('attachments', () => {
     expect(await verdict(xml)).toBe('ERR_REFERENCE_UNRESOLVED');
     expect(await verdict(xml, { attachments: { 'cid:scan@example.com': 'scam' } })).toBe('ERR_DIGEST_MISMATCH');
     expect(await verdict(xml, { attachments: { ...attachments, 'cid:more': 'x' } })).toBe('ERR_SOAP_UNSIGNED');
+  });
+
+  test('are not signed if a transform may leave part of them out', async () => {
+    const signedWith = (...transforms) =>
+      signedOtherwise([...byName('s:Body', 'wsu:Timestamp'), { uri: 'cid:a', data: '<a>tea</a>', transforms }]);
+    const partly = await signedWith({ xpath: 'not(self::text())' });
+    expect(await verdict(partly, { attachments: { 'cid:a': '<a>gin</a>' } })).toBe('ERR_SOAP_UNSIGNED');
+    expect((await check(partly, { resolve: () => '<a>gin</a>' })).attachments[0].text()).toBe('<a></a>');
+    expect(await verdict(await signedWith('exc-c14n'), { attachments: { 'cid:a': '<a>tea</a>' } })).toBe('valid');
   });
 
   test("may have the SwA profile's content transform", async () => {
@@ -383,6 +466,48 @@ describeWith([openssl], 'the key', () => {
     expect(await under(added(xml), trust)).toBe('ERR_CERTIFICATE_UNTRUSTED');
   });
 
+  test('in a token that is signed with the whole envelope cannot be given another certificate', async () => {
+    const twin = pki.issue('Administrator', issuing, undefined, { key: leaf.key });
+    const token = `<wsse:BinarySecurityToken>${base64Of(leaf)}</wsse:BinarySecurityToken>`;
+    const unsigned = envelope({ headers: security(timestamp(new Date()) + token) });
+    const xml = await signedOtherwise([{ uri: '' }], unsigned, { signer: client });
+    const swapped = changed(xml, `Certificate>${base64Of(leaf)}`, `Certificate>${base64Of(twin)}`);
+    expect([await under(xml, issuing.pem), await under(swapped, issuing.pem)]).toEqual([
+      'valid',
+      'ERR_CERTIFICATE_UNTRUSTED',
+    ]);
+  });
+
+  test('may be in a token that is signed through the base64 transform', async () => {
+    const token = `<wsse:BinarySecurityToken wsu:Id="t">${base64Of(leaf)}</wsse:BinarySecurityToken>`;
+    const references = [...byName('s:Body', 'wsu:Timestamp'), { uri: '#t', transforms: ['base64'] }];
+    const unsigned = envelope({ headers: security(timestamp(new Date()) + token) });
+    expect(await under(await signedOtherwise(references, unsigned, { signer: client }), issuing.pem)).toBe('valid');
+  });
+
+  test('is found by its subject key identifier beside an expired certificate of the same key', async () => {
+    const old = pki.issue('Own', undefined, 'subjectKeyIdentifier=hash', { days: 1 });
+    const renewed = pki.issue('Renewed', undefined, 'subjectKeyIdentifier=hash', { key: old.key });
+    const now = secondsAfter(new Date(), 3 * 86_400);
+    const own = await createSigner(old.key, { certificate: renewed.pem });
+    const xml = await by({ signer: own, keyReference: 'subject-key-identifier', now });
+    expect(await codeOf(verifySoap(xml, { trust: [old.pem, renewed.pem], now }))).toBe('valid');
+  });
+
+  test('gives one replay id, whether its certificate has a compressed point or a full one', async () => {
+    const full = pki.issue('Full', issuing);
+    const point = scratch.path('compressed.pub');
+    mustRun('openssl', ['ec', '-in', full.keyFile, '-pubout', '-conv_form', 'compressed', '-out', point]);
+    const compressed = pki.issue('Compressed', issuing, undefined, { key: full.key, args: ['-force_pubkey', point] });
+    const spkiOf = ({ pem }) => createPublicKey(pem).export({ type: 'spki', format: 'der' });
+    expect(spkiOf(compressed)).not.toEqual(spkiOf(full));
+    const xml = await by({ signer: await createSigner(full.key, { certificate: full.pem }) });
+    const ids = [];
+    for (const one of [xml, changed(xml, base64Of(full), base64Of(compressed))])
+      await verifySoap(one, { trust: issuing.pem, isReplay: ({ id }) => !ids.push(id) });
+    expect(ids[1]).toBe(ids[0]);
+  });
+
   test('must come with its certificate for an STR-Transform that only names that', async () => {
     const error = await refusal(
       verifySoap(await by({ keyReference: 'thumbprint', signToken: true }), { keys: [keyPair().publicKey] }),
@@ -420,6 +545,11 @@ describe('the STR-Transform', () => {
     );
   });
 
+  test('declares the empty default namespace where the message undeclares it', async () => {
+    const xml = changed(await through(assertionId), '<s:Envelope', '$& xmlns="urn:example:other"');
+    expect(await verdict(changed(xml, '<s:Header', '$& xmlns=""'))).toBe('valid');
+  });
+
   test('refuses what it cannot follow', async () => {
     expect(await codeOf(through('<wsse:Reference URI="#missing"/>'))).toBe('ERR_TRANSFORM_FAILED');
     expect(await codeOf(through(assertionId, '#a'))).toBe('ERR_TRANSFORM_FAILED');
@@ -438,6 +568,7 @@ test.each([
   { isReplay: true },
   { isReplay: () => false, requireSigned: ['Body'] },
   { maxAgeSeconds: 5, skip: ['time'] },
+  { resolve: 'cid:scan' },
   { attachments: { scan: 'x' } },
 ])('the options %j are refused', async (options) =>
   expect(await verdict(await signed(), options)).toBe('ERR_INVALID_ARGUMENT'),

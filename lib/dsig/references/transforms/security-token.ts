@@ -3,7 +3,7 @@
 import { WSSE } from '../../../algorithms/uris';
 import { subtree } from '../../../c14n/selection';
 import type { Signer } from '../../../engine/signer';
-import { namedCertificate } from '../../../keyinfo/read';
+import { namedCertificates } from '../../../keyinfo/read';
 import { readTokenReference, type TokenReference, ValueType } from '../../../keyinfo/token-reference';
 import type { Certificate } from '../../../keys/key';
 import { toBase64 } from '../../../runtime/base64';
@@ -34,7 +34,7 @@ async function tokenOf(reference: TokenReference, element: number, step: Step): 
   let text;
   if (reference.form === 'certificate') text = tree.text(reference.element).replace(/[^\w+/=]/g, '');
   else {
-    const certificate = await namedCertificate(context, element, reference, await knownCertificates(options));
+    const [certificate] = await namedCertificates(context, element, reference, await knownCertificates(options));
     if (!certificate) {
       const cause = `it signs a certificate that it only names (by ${reference.form}), and that certificate was not given`;
       throw transformFailed(step, `${cause}. A public key alone is not enough`);
