@@ -97,7 +97,8 @@ export class SignatureValue {
     const others = SIGNATURE_ALGORITHMS.filter(
       (other) => other.keyType === declared.keyType && other !== declared && USUAL_HASHES.includes(other.digest?.name),
     );
-    for (const plain of this.candidates.filter(({ slip }) => !slip)) {
+    // The caller's keys come first. Of the document's, which may be slow on purpose, few are tried.
+    for (const plain of this.candidates.filter(({ slip }) => !slip).slice(0, this.supplied.length + 1)) {
       const guesses = others.map((algorithm): Candidate => ({
         ...plain,
         algorithm,

@@ -69,6 +69,10 @@ export const ACCIDENTS = {
       return `<${name} ${attributes}>${await signed(recipe)}</${name}>`;
     },
   ],
+  'a declaration added': [
+    'namespace-context',
+    async ({ signed }) => (await signed({ canonicalization: 'c14n' })).replace('<order', '<order xmlns:new="urn:new"'),
+  ],
   'SignedInfo hashed on its own': [
     'namespace-context',
     async ({ signed }) => {

@@ -90,7 +90,11 @@ describe('explain, on what signers get wrong', () => {
   });
 
   test.each([
-    ['a processing instruction', (own) => `<?style?><a>1${own}</a>`, ['content-changed?', 'wrong-c14n?', 'wrong-target?']],
+    [
+      'a processing instruction',
+      (own) => `<?style?><a>1${own}</a>`,
+      ['content-changed?', 'wrong-c14n?', 'wrong-target?'],
+    ],
     ['an unused declaration', (own) => `<a xmlns:u="urn:u">1${own}</a>`, ['namespace-context?', 'wrong-c14n?']],
   ])('does not blame the signer for %s that may have been added later', async (_, document, causes) => {
     expect(await causesOf(document(signature('<a>1</a>')))).toEqual(causes);

@@ -145,7 +145,9 @@ export const outOfContext = (unit: number): Repair =>
     });
     if (origin.selection.root === Row.Document) {
       // URI="" has come to mean the envelope too.
-      const holders = origin.selection.omit.flatMap((signature) => ancestorsOf(tree, signature));
+      const holders = origin.selection.omit
+        .slice(0, MOST_ENVELOPES)
+        .flatMap((signature) => ancestorsOf(tree, signature));
       for (const holder of [...new Set(holders)].filter((holder) => holder !== tree.root).slice(0, MOST_ENVELOPES)) {
         yield moved(new Movable(digestInput, origin, holder), {}, tree.root);
       }
