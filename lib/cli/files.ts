@@ -2,7 +2,7 @@
 
 import { readFileSync, statSync } from 'node:fs';
 import { excerpt, invalidArgument } from '../errors';
-import { heldInput, type Input, isSameFile, type ReadOptions, withInput } from '../file/input';
+import { heldInput, type Input, isSameFile, type OpenOptions, withInput } from '../file/input';
 import { fileError } from '../file/io';
 import { openInput } from '../file/open';
 import type { Destination } from '../file/output';
@@ -11,7 +11,7 @@ import { print } from './terminal';
 
 let stdinIsTaken = false;
 
-async function openFile(path: string, options: ReadOptions): Promise<Input> {
+async function openFile(path: string, options: OpenOptions): Promise<Input> {
   if (path === '') throw invalidArgument('The name of a file is empty.');
   if (path !== '-') return openInput(path, options);
   if (stdinIsTaken) throw invalidArgument('Only one file can be "-", standard input.');
@@ -26,7 +26,7 @@ async function openFile(path: string, options: ReadOptions): Promise<Input> {
 const TINY = 1024 * 1024;
 
 /** Opens a file that will not be replaced. */
-async function openToRead(path: string, options: ReadOptions): Promise<Input> {
+async function openToRead(path: string, options: OpenOptions): Promise<Input> {
   try {
     const stats = path === '-' ? undefined : statSync(path);
     if (stats?.isFile() && stats.size <= Math.min(TINY, options.limits?.maxDocumentBytes ?? TINY)) {
@@ -75,7 +75,7 @@ export async function writeOutput(path: string | undefined, bytes: Uint8Array): 
 /** Opens a file for `work`, which writes to `destination`. */
 export function withOpenFile<T>(
   path: string,
-  options: ReadOptions,
+  options: OpenOptions,
   destination: Destination | undefined,
   work: (input: Input, signal?: AbortSignal) => Promise<T>,
 ): Promise<T> {

@@ -1,9 +1,8 @@
 // What sign and unsign share: each file goes to -o, to standard output, or back where it came from.
 
 import { invalidArgument } from '../errors';
-import type { Input } from '../file/input';
+import type { Input, OpenOptions } from '../file/input';
 import type { Destination } from '../file/output';
-import type { Limits } from '../limits';
 import { type Batch, checkSomeFiles, failed, runBatch } from './batch';
 import type { Values } from './command';
 import type { Exit } from './exit';
@@ -26,7 +25,7 @@ export function checkOutput(files: readonly string[], values: Values<typeof OUTP
 export function rewriteFiles(
   files: readonly string[],
   values: Values<typeof OUTPUT_FLAGS>,
-  { done, limits }: { done: Batch['done']; limits?: Partial<Limits> },
+  { done, ...opening }: { done: Batch['done'] } & Pick<OpenOptions, 'limits' | 'isSecret'>,
   rewrite: (input: Input, file: string, destination: Destination, signal?: AbortSignal) => Promise<void>,
 ): Promise<Exit> {
   const output = values['in-place'] ? undefined : destinationOf(values.output);
@@ -37,7 +36,7 @@ export function rewriteFiles(
     failure: failed,
     async run(file, reading) {
       const destination = output ?? file;
-      await withOpenFile(file, { ...reading, limits }, destination, (input, signal) =>
+      await withOpenFile(file, { ...reading, ...opening }, destination, (input, signal) =>
         rewrite(input, file, destination, signal),
       );
       return { line: typeof output === 'string' ? `${done}, written to ${output}` : done };

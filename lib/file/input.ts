@@ -25,6 +25,9 @@ export interface ReadOptions {
   readonly limits?: Partial<Limits>;
 }
 
+/** With `isSecret`, what comes from a pipe is held in memory whatever its size, and never in a temporary file. */
+export type OpenOptions = ReadOptions & { readonly isSecret?: boolean };
+
 export interface Input extends Source {
   /** Whether to stream it if the job allows. */
   readonly isLarge: boolean;

@@ -4,7 +4,7 @@ import { close, createReadStream, fstat, open } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { checkAborted, invalidArgument } from '../errors';
-import { FileInput, type Input, type ReadOptions } from './input';
+import { FileInput, type Input, type OpenOptions } from './input';
 import { fileError } from './io';
 
 export function pathOf(path: string | URL, name = 'The path'): string {
@@ -18,7 +18,7 @@ export function pathOf(path: string | URL, name = 'The path'): string {
 }
 
 /** Opens a file. A pipe or device, which can be read only once, is taken in first. */
-export async function openInput(path: string, options: ReadOptions): Promise<Input> {
+export async function openInput(path: string, options: OpenOptions): Promise<Input> {
   checkAborted(options.signal);
   if (options.onProgress !== undefined && typeof options.onProgress !== 'function') {
     throw invalidArgument('onProgress must be a function.');

@@ -6,8 +6,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { checkAborted } from '../errors';
+import { limitError, resolveLimits } from '../limits';
+import { concatBytes } from '../runtime/bytes';
 import type { Write } from '../runtime/types';
-import { FileInput, heldInput, type Input, type ReadOptions, SMALL } from './input';
+import { FileInput, heldInput, type Input, type OpenOptions, SMALL } from './input';
 import { fileError, writerOf } from './io';
 
 /** A file with no name, which is gone however the process ends. */
@@ -23,15 +25,17 @@ async function openNameless(name: string): Promise<number> {
 }
 
 /** All that `fill` writes, as an input. */
-export async function spool(name: string, options: ReadOptions, fill: (write: Write) => Promise<void>): Promise<Input> {
+export async function spool(name: string, options: OpenOptions, fill: (write: Write) => Promise<void>): Promise<Input> {
   const held: Uint8Array[] = [];
   const temporary = `a temporary file in ${tmpdir()}`;
+  const most = options.isSecret ? resolveLimits(options.limits).maxDocumentBytes : SMALL;
   let size = 0;
   let descriptor: number | undefined;
   const take: Write = async (bytes) => {
     checkAborted(options.signal);
     held.push(new Uint8Array(bytes));
-    if ((size += bytes.length) <= SMALL) return;
+    if ((size += bytes.length) <= most) return;
+    if (options.isSecret) throw limitError('The size of the input', 'maxDocumentBytes', most);
     descriptor ??= await openNameless(temporary);
     for (const chunk of held.splice(0)) await writerOf(descriptor, temporary)(chunk);
   };
@@ -42,11 +46,11 @@ export async function spool(name: string, options: ReadOptions, fill: (write: Wr
     if (descriptor !== undefined) close(descriptor, () => {});
     throw error;
   }
-  return heldInput(name, Buffer.concat(held));
+  return heldInput(name, concatBytes(held));
 }
 
 /** Reads a stream to its end. */
-export function takeIn(stream: AsyncIterable<Uint8Array>, name: string, options: ReadOptions): Promise<Input> {
+export function takeIn(stream: AsyncIterable<Uint8Array>, name: string, options: OpenOptions): Promise<Input> {
   return spool(name, options, async (write) => {
     for await (const chunk of stream) await write(chunk);
   });

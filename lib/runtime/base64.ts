@@ -25,6 +25,13 @@ export function fromBase64(text: string | Uint8Array): Bytes | undefined {
   const decoded = typeof text === 'string' && text.length > scratch.length && fromCanonicalBase64(text);
   if (decoded) return decoded;
   const chars = typeof text === 'string' ? utf8Bytes(text) : text;
+  const bytes = decode(chars);
+  // It may have held a key, or a part of decrypted data.
+  scratch.fill(0, 0, chars.length);
+  return bytes;
+}
+
+function decode(chars: Uint8Array): Bytes | undefined {
   let end = chars.length;
   let padding = 0;
   for (; end > 0 && SEXTETS[chars[end - 1]] >= Sextet.Space; end--) {

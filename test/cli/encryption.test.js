@@ -27,6 +27,11 @@ test('encrypts a part for two recipients, and each restores the file', () => {
   );
 });
 
+test('a large plaintext from standard input goes into no temporary file', () => {
+  const options = { input: 'x'.repeat(17 * 1024 * 1024), env: { TMPDIR: path('missing') } };
+  expect(run('encrypt - --secret-key secret.bin --part bytes -o large.xml', options)).toMatchObject({ status: 0 });
+});
+
 test('only its owner can read a decrypted file, whether that is new, replaced or decrypted in place', () => {
   for (const name of ['old.xml', 'own.xml']) chmodSync(write(name, read('encrypted.xml')), 0o644);
   for (const [name, line] of [

@@ -97,7 +97,7 @@ export const command = defineCommand({
       return rewriteFiles(
         files,
         values,
-        { done: 'encrypted', limits: options.limits },
+        { done: 'encrypted', limits: options.limits, isSecret: true },
         async (input, file, destination, signal) => {
           const encrypted = await encrypt(await input.whole(), { ...options, signal });
           const lastCheck = destination === file ? () => input.checkUntouched() : undefined;
