@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.mjs';
 import { benchDecrypt } from './decrypt.mjs';
+import { benchExplain } from './explain.mjs';
 import { benchHostile } from './hostile.mjs';
 import { benchCold, benchMemory, benchStartup, benchStream } from './process.mjs';
 import { benchSaml } from './saml.mjs';
@@ -29,6 +30,7 @@ const PARTS = {
   startup: benchStartup,
   cold: benchCold,
   stall: benchStall,
+  explain: benchExplain,
   memory: benchMemory,
   scaling: benchScaling,
   stream: benchStream,

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { explain, verify } from '../../../lib';
+import { explain, inspect, verify } from '../../../lib';
 import { openDocument } from '../../../lib/dsig/context';
 import { referenceOctets } from '../../../lib/dsig/references/dereference';
 import { embeddedKeys } from '../../../lib/keyinfo/read';
@@ -69,6 +69,7 @@ export const explanation = {
     const options = { ...trusted, limits, allowPartial: true };
     const { refusal } = await outcome(() => verify(bytes, options));
     const { value } = await outcome(() => explain(bytes, options));
+    await outcome(() => inspect(bytes, { limits }));
     assert.equal(value?.valid ?? false, !refusal);
     if (value) assert.deepEqual([value.error?.code, value.causes.length > 0], [refusal?.code, Boolean(refusal)]);
   },
