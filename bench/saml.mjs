@@ -51,7 +51,7 @@ export async function benchSaml() {
 
 /** The times of two calls, and how many times as long the second takes. */
 async function race(...calls) {
-  const measures = calls.map((call) => () => meanTime(TURN / 2, call));
+  const measures = calls.map((call) => () => meanTime(TURN, call));
   const [first, second] = (await interleaved(ROUNDS + 1, measures)).map((times) => times.slice(1));
   const ratios = second.map((time, round) => time / first[round]);
   return [figure(median(first)), figure(median(second)), figure(median(ratios)), spread(ratios)];
