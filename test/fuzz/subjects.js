@@ -12,7 +12,7 @@ import { signSoap, verifySoap } from '../../lib/profiles/soap';
 import { parse } from '../../lib/xml/parser/parse';
 import { toDom } from '../../lib/xml/dom/to-dom';
 import { expecting, response } from '../profiles/saml/support';
-import { envelope } from '../profiles/soap/support';
+import { envelope, WSU } from '../profiles/soap/support';
 import {
   append,
   DSIG,
@@ -121,7 +121,9 @@ const signedObjects = once(async () => {
 
 const soapMessages = once(async () => {
   const now = new Date('2030-01-31T12:00:00Z');
-  return readingTheSame([await signSoap(envelope(), { signer: await signer(), now, parts: ['To'] })], async (xml) => {
+  // Inputs are kept between runs, so the parts must not get random IDs.
+  const named = envelope().replace(/<\w:(To|Body)/g, `$& xmlns:wsu="${WSU}" wsu:Id="$1"`);
+  return readingTheSame([await signSoap(named, { signer: await signer(), now, parts: ['To'] })], async (xml) => {
     const { body, headers, timestamp } = await verifySoap(xml, { ...trusted, limits, now });
     return [timestamp, ...[body, ...headers].map((part) => part.text())];
   });
