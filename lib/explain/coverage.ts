@@ -1,7 +1,12 @@
 // What references select and what they leave out, in words.
 
 import { DSIG } from '../algorithms/uris';
-import { forEachRow, NodeFilter, type Selection } from '../c14n/selection';
+import { forEachRow, NodeFilter, type Selection, subtree } from '../c14n/selection';
+import type { Context } from '../dsig/context';
+import { isSameDocument, parseTarget } from '../dsig/references/dereference';
+import type { Octets } from '../dsig/references/transforms/data';
+import { BASE64 } from '../dsig/references/transforms/table';
+import type { ReferenceSyntax } from '../dsig/syntax/signature';
 import { excerpt } from '../errors';
 import { trimSpace } from '../xml/chars';
 import { Kind, Row } from '../xml/tree/table';
@@ -29,11 +34,29 @@ export function pathOf(tree: Tree, element: number): string {
   return steps.reverse().join('');
 }
 
-export function describeSelection({ tree, root, omit, filter }: Selection): string {
+function describeSelection({ tree, root, omit, filter }: Selection): string {
   const whole = root === Row.Document ? 'the whole document' : `<${excerpt(tree.name(root))}>`;
   const within = omit.filter((element) => tree.contains(root, element)).length;
   const less = within === 0 ? '' : within === 1 ? ', less one Signature' : `, less ${within} Signatures`;
   return `${filter ? 'the nodes that its transforms keep of ' : ''}${whole}${less}`;
+}
+
+/** What a reference selects of the signature's own document. A transform that gives bytes hides that, but for base64. */
+export function selectionOf(
+  { tree, ids }: Context,
+  { uri, transforms }: ReferenceSyntax,
+  octets: Octets,
+): Selection | undefined {
+  if (octets.origin?.selection.tree === tree) return octets.origin.selection;
+  const isDecoded = transforms.length === 1 && transforms[0].uri === BASE64;
+  const target = isSameDocument(uri) && (isDecoded || octets.covers(tree.root)) ? parseTarget(uri) : undefined;
+  const root = target?.id === undefined ? Row.Document : ids.find(target.id);
+  return target && root !== undefined ? subtree(tree, root, false) : undefined;
+}
+
+export function coverageOf({ uri }: ReferenceSyntax, selection: Selection | undefined, { origin }: Octets): string {
+  if (selection) return `${origin ? '' : 'the base64 text of '}${describeSelection(selection)}`;
+  return isSameDocument(uri) ? 'what its transforms make of a part of the document' : 'data outside the document';
 }
 
 /** The nodes that are in any of the selections. */

@@ -150,12 +150,15 @@ export class Diagnosis {
     const { changed, search } = this;
     const { signedInfo } = this.examination;
     const mayHaveMoved = changed.length > 1 && changed[0] === signedInfo && isInclusive(signedInfo);
-    const envelope = mayHaveMoved
-      ? ' Its canonicalization is inclusive, so taking it out of an envelope would be such a change too.'
-      : '';
+    const wasReformatted = [...this.findings.values()].some(({ fixes }) => fixes[0].cause === 'reformatted');
+    const remark = wasReformatted
+      ? ' The change may be the same reformatting, since irregular white space cannot be guessed once it is lost.'
+      : mayHaveMoved
+        ? ' Its canonicalization is inclusive, so taking it out of an envelope would be such a change too.'
+        : '';
     if (!changed.some((part) => search.unfinished.has(part) && part.digestInput.weight > SMALL_PART))
-      return `Undoing the usual accidents, such as indenting or recoding, does not restore it.${envelope}`;
+      return `Undoing the usual accidents, such as indenting or recoding, does not restore it.${remark}`;
     const longer = search.isThorough ? '' : SEARCH_LONGER;
-    return words`Undoing the likeliest accidents, as many as the budget allowed, does not restore it.${envelope}${longer}`;
+    return words`Undoing the likeliest accidents, as many as the budget allowed, does not restore it.${remark}${longer}`;
   }
 }

@@ -5,9 +5,8 @@ import { findCanonicalization, shortName } from '../c14n/method';
 import { type Selection, subtree } from '../c14n/selection';
 import { type Context, createContext } from '../dsig/context';
 import type { Coverage } from '../dsig/references/coverage';
-import { isSameDocument, parseTarget, referenceOctets } from '../dsig/references/dereference';
-import type { Octets } from '../dsig/references/transforms/data';
-import { BASE64, transformName } from '../dsig/references/transforms/table';
+import { isSameDocument, referenceOctets } from '../dsig/references/dereference';
+import { transformName } from '../dsig/references/transforms/table';
 import { base64Of } from '../dsig/syntax/elements';
 import { readCanonicalization, readSignatureMethod, requireDigest } from '../dsig/syntax/methods';
 import {
@@ -29,8 +28,7 @@ import { equalBytes } from '../runtime/bytes';
 import { digest as hash } from '../runtime/platform';
 import { Policy } from '../trust/algorithm-policy';
 import type { TrustedKeys } from '../trust/trusted-keys';
-import { Row } from '../xml/tree/table';
-import { describeSelection } from './coverage';
+import { coverageOf, selectionOf } from './coverage';
 import { DigestInput, type Mismatch } from './digest-input';
 import { collectErrors, noteOf } from './refusals';
 import { DotnetForms } from './repairs/dotnet';
@@ -155,24 +153,6 @@ async function examineSignedInfo(
   const keyMatch = await value.keyMatchOver(part.digestInput.bytes);
   if (keyMatch) await collectErrors(refusals, () => policy.checkKey(keyMatch.key, subject));
   return { ...part, value, keyMatch };
-}
-
-/** What a reference selects of the signature's own document. A transform that gives bytes hides that, but for base64. */
-function selectionOf(
-  { tree, ids }: Context,
-  { uri, transforms }: ReferenceSyntax,
-  octets: Octets,
-): Selection | undefined {
-  if (octets.origin?.selection.tree === tree) return octets.origin.selection;
-  const isDecoded = transforms.length === 1 && transforms[0].uri === BASE64;
-  const target = isSameDocument(uri) && (isDecoded || octets.covers(tree.root)) ? parseTarget(uri) : undefined;
-  const root = target?.id === undefined ? Row.Document : ids.find(target.id);
-  return target && root !== undefined ? subtree(tree, root, false) : undefined;
-}
-
-function coverageOf({ uri }: ReferenceSyntax, selection: Selection | undefined, { origin }: Octets): string {
-  if (selection) return `${origin ? '' : 'the base64 text of '}${describeSelection(selection)}`;
-  return isSameDocument(uri) ? 'what its transforms make of a part of the document' : 'data outside the document';
 }
 
 function unchecked({ uri, transforms, digestUri }: ReferenceSyntax): ReferenceReport {

@@ -9,7 +9,7 @@ import { describeWith, dotnet, file, java, ROOT, xmllint, xmlsec1 } from '../sup
 import { ACCIDENTS, brokenBy } from './accidents';
 
 const CASES = join(ROOT, '../shared/cases');
-const ROUNDS = Number(process.env.XMLSEAL_ROUNDS ?? 4);
+const ROUNDS = 4;
 
 describeWith([xmlsec1, xmllint, java, dotnet], "one accident at a time, on peers' signatures", () => {
   const peers = ['xmlsec1', 'java', 'dotnet'].map(usePeer);
@@ -43,7 +43,8 @@ describeWith([file('the failing inputs', CASES, 'put them in ../shared/cases')],
   test.each([
     ['moved-into-envelope', ['namespace-context', 'wrong-c14n?'], /SignedInfo .*<Envelope>.*Reference 1 .*<Envelope>/],
     ['inner-element-hashed', ['wrong-target'], /<book>/],
-    ['xpath-ignored', ['wrong-transforms'], /xpath transform is left out/],
+    // Its SignedInfo declares exc-c14n, and openssl verifies the value only over xmllint's inclusive form.
+    ['xpath-ignored', ['wrong-transforms', 'wrong-c14n'], /xpath transform is left out/],
     ['padded-ecdsa', ['signature-encoding'], /66 bytes, where it must have 64/],
     ['dotnet-licence', ['reformatted', 'dotnet-quirk?'], /indentation/],
   ])('%s is %j', async (name, expected, message) => {
