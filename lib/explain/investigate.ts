@@ -152,7 +152,8 @@ function ranked({ causes, signatures }: Findings, verdict: XmlSealError): Worded
   const allVerify = signatures.length > 0 && signatures.every(verifies);
   const rank = ({ cause, confirmed, code }: WordedCause): number => {
     if (cause === 'policy' || cause === 'no-key') return code === verdict.code ? 3 : 4;
-    return confirmed ? 0 : code === verdict.code ? 1 : 2;
+    // Where nothing could be read, the refusal is only a symptom of what comes before it.
+    return confirmed ? 0 : code === verdict.code && signatures.length > 0 ? 1 : 2;
   };
   const seen = new Set<string>();
   return [...causes, ...(isSaid ? [] : [causeOfRefusal(verdict, allVerify)])]

@@ -101,10 +101,11 @@ for (const [label, makeSample] of Object.entries(SAMPLES)) {
     signal.throwIfAborted();
     for (const [name, input] of Object.entries(inputs)) input.set(sample[name]);
     byId<HTMLDetailsElement>('more').open = sample.original !== undefined;
-    byId('verdict').scrollIntoView({ block: 'nearest' });
     return checkInputs(signal);
   };
-  button.addEventListener('click', () => void start(trySample));
+  // On a narrow screen the verdict is far below the buttons.
+  const reveal = (): void => byId('verdict').scrollIntoView({ block: 'nearest' });
+  button.addEventListener('click', () => void start(trySample).then(reveal));
   byId('samples').append(button);
 }
 
