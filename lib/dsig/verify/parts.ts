@@ -1,5 +1,6 @@
 // Verification for a profile whose signatures each cover several parts of a document.
 
+import type { Digest } from '../../algorithms/digests';
 import { canonicalBytes } from '../../c14n/canonicalizer';
 import { EXC_C14N } from '../../c14n/method';
 import { identityOf } from '../../keys/chain';
@@ -15,7 +16,7 @@ import type { ReferenceSyntax } from '../syntax/signature';
 import { referenceCoveringElement } from './coverage';
 import type { CheckedReference, CheckedSignature } from './references';
 import { referenceDetails, resultOf, type SignedContent, signedContent, type VerifiedSignature } from './result';
-import { digestOctets, IN_MEMORY, type Supplier } from './supplier';
+import { type Digested, digestOctets, IN_MEMORY, type Supplier } from './supplier';
 import { reachVerdict } from './verdict';
 
 /** A reference whose digest matches. */
@@ -27,6 +28,19 @@ interface PartReference extends Pick<CheckedReference, 'syntax' | 'covers'> {
   readonly origin: Origin | undefined;
 }
 
+/** Supplies a document in memory, and remembers which nodes each reference digested. */
+class OriginKeeper implements Supplier {
+  readonly origins = new Map<ReferenceSyntax, Origin | undefined>();
+  readonly variants = IN_MEMORY.variants.bind(IN_MEMORY);
+  readonly signedInfoForms = IN_MEMORY.signedInfoForms.bind(IN_MEMORY);
+
+  async *digests(variant: Context, reference: ReferenceSyntax, method: Digest): AsyncIterable<Digested> {
+    const octets = await referenceOctets(variant, reference);
+    this.origins.set(reference, octets.origin);
+    yield digestOctets(octets, method);
+  }
+}
+
 /** A signature that verifies, and what it covers. */
 export class SignedParts {
   readonly references: readonly PartReference[];
@@ -35,7 +49,7 @@ export class SignedParts {
     private readonly context: Context,
     private readonly checked: CheckedSignature,
     readonly signature: VerifiedSignature,
-    origins: ReadonlyMap<ReferenceSyntax, Origin | undefined>,
+    origins: OriginKeeper['origins'],
   ) {
     const { tree, ids } = context;
     this.references = checked.references.map(({ syntax, covers }, index) => {
@@ -94,21 +108,13 @@ export async function verifyParts(
 ): Promise<SignedParts[]> {
   const { maxSignatures } = context.parsing.limits;
   if (elements.length > maxSignatures) throw limitError('The number of signatures', 'maxSignatures', maxSignatures);
-  const origins = new Map<ReferenceSyntax, Origin | undefined>();
-  const supplier: Supplier = {
-    ...IN_MEMORY,
-    async *digests(variant, reference, method) {
-      const octets = await referenceOctets(variant, reference);
-      origins.set(reference, octets.origin);
-      yield digestOctets(octets, method);
-    },
-  };
+  const supplier = new OriginKeeper();
   const { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy } = options;
   const passed = { keys, hmacKey, trust, checkValidity, now, algorithms, allowLegacy, allowPartial: true };
   const verdict = await reachVerdict(context, passed, supplier, elements);
   const describe = (reference: CheckedReference): SignedContent =>
     signedContent(referenceDetails(reference, context), reference.digested.bytes as Uint8Array, context.parsing);
   return resultOf(verdict, describe).signatures.map(
-    (signature, index) => new SignedParts(context, verdict.signatures[index], signature, origins),
+    (signature, index) => new SignedParts(context, verdict.signatures[index], signature, supplier.origins),
   );
 }
