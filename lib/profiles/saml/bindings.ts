@@ -12,7 +12,8 @@ export const BINDINGS: Record<SamlBinding, string> = {
 
 /** Only such a URL is safe to send a browser to: `javascript:` would run in the sender's own origin. */
 export function isHttpUrl(url: unknown): url is string {
-  return typeof url === 'string' && /^https?:\/\/[^\s#\p{Cc}]+$/iu.test(url);
+  // The flags i and u together would let U+017F pass for an "s".
+  return typeof url === 'string' && /^https?:\/\/./i.test(url) && !/[\s#\p{Cc}]/u.test(url);
 }
 
 export function checkRelayState(relayState: unknown): void {

@@ -42,8 +42,7 @@ export async function authenticateAssertion(arrived: Located, around: Surroundin
   } catch (error) {
     // Exclusive C14N leaves out a namespace declaration that only the plaintext uses, so anyone can change it. The
     // plaintext may rely on such a declaration only if it has a signature of its own.
-    const hasUnsignedDeclaration = namespaceCount(covered.element) < namespaceCount(arrived.element);
-    if (!(error instanceof XmlSealError) || !hasUnsignedDeclaration) throw error;
+    if (!(error instanceof XmlSealError) || !hasUnsignedDeclaration(arrived.element, covered.element)) throw error;
     return decryptUnsigned(arrived, around).catch(() => {
       throw error;
     });
@@ -80,7 +79,11 @@ async function authenticate(
   return { context: covered.context, element: covered.element, assertion, signatures };
 }
 
-const namespaceCount = ({ tree, row }: SamlElement): number => tree.namespacesAt(row).size;
+/** Whether a prefix is bound where the element arrived, and unbound or bound otherwise in the signed bytes. */
+function hasUnsignedDeclaration(arrived: SamlElement, covered: SamlElement): boolean {
+  const signed = covered.tree.namespacesAt(covered.row);
+  return [...arrived.tree.namespacesAt(arrived.row)].some(([prefix, uri]) => signed.get(prefix) !== uri);
+}
 
 /** Anyone can encrypt, so the rules for the document apply to the plaintext again. */
 function checkLayout(plain: Located): Located {

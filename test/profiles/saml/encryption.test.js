@@ -9,6 +9,7 @@ import {
   codeOf,
   encrypted,
   expecting,
+  ISSUER,
   logoutRequest,
   message,
   NAMESPACES,
@@ -16,6 +17,7 @@ import {
   response,
   SLO,
   START,
+  URN,
 } from './support';
 
 const idp = party('P-256');
@@ -130,6 +132,24 @@ describe('an EncryptedAssertion', () => {
     expect(await codeOf(login(signed(hidden)))).toBe('ERR_DECRYPTION_FAILED');
     const listed = { signer: idp.signer, references: [{ uri: '#_response' }], inclusiveNamespaces: ['xsi'] };
     expect((await login(sign(hidden, listed))).nameId).toBe(ADA);
+  });
+
+  test('with its own signature may rely on a prefix that the response signs with another namespace', async () => {
+    const inner = await signed(
+      response()
+        .replace(XSI, '')
+        .replace(/ xsi:type="[^"]*"/g, ''),
+      'assertion',
+    );
+    const rebound = inner
+      .replace(ASSERTION, (plaintext) =>
+        encrypted(plaintext, sp)
+          .replaceAll('saml:Encrypted', 'a:Encrypted')
+          .replace('>', ` xmlns:a="${URN}:assertion" xmlns:saml="${URN}:assertion">`),
+      )
+      .replace(ISSUER, '')
+      .replace(`xmlns:saml="${URN}:assertion"`, 'xmlns:saml="urn:other" saml:note="a"');
+    expect((await login(signed(rebound, 'response'))).nameId).toBe(ADA);
   });
 
   test('with no response around it goes to verifySamlAssertion', async () => {

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
+import { createSigner } from '../../../lib';
 import { readSamlMetadata, readSigningCertificates, signSaml, verifySamlMetadata } from '../../../lib/profiles/saml';
 import { describeWith, openssl } from '../../support/needs';
 import { mustRun, scratchFolder } from '../../support/run';
-import { codeOf, entity, IDP, keyDescriptor, party, START, URN } from './support';
+import { providerFor } from './service-provider/support';
+import { base64, codeOf, entity, IDP, keyDescriptor, party, response, START, URN } from './support';
 
 const [current, next, federation] = ['current', 'next', 'federation'].map((label) => party('P-256', label));
 const OTHER = 'https://other.example.com';
@@ -75,6 +77,24 @@ describeWith([openssl], 'a KeyDescriptor with a chain', () => {
     mustRun('openssl', ['req', '-x509', ...from, ...subject, '-addext', `basicConstraints=CA:${isCa}`]);
     return readFileSync(path(`${name}.pem`), 'utf8');
   }
+
+  test("a service provider trusts only the leaf of a chain in the identity provider's settings", async () => {
+    const root = issue('root', federation, undefined, true);
+    const upper = issue('upper', next, 'root', true);
+    const leaf = issue('leaf', current, 'upper', false);
+    const login = async (certificates, { privateKey }) => {
+      const sp = await providerFor({}, { identityProvider: { entityId: IDP, loginUrl: IDP, certificates } });
+      const xml = await signSaml(response(), { signer: await createSigner(privateKey) });
+      return (await sp.accept({ SAMLResponse: base64(xml) }, { requestId: '_request' })).issuer;
+    };
+    for (const chain of [leaf + upper + root, root + leaf]) {
+      expect(await login(chain, current)).toBe(IDP);
+      for (const ca of [next, federation]) expect(await codeOf(login(chain, ca))).toBe('ERR_SIGNATURE_MISMATCH');
+    }
+    for (const rollover of [current.certificate + next.certificate, [leaf + root, next.publicKey]]) {
+      expect([await login(rollover, current), await login(rollover, next)]).toEqual([IDP, IDP]);
+    }
+  });
 
   test('gives the leaf alone when a CA between it and the root is missing', async () => {
     const root = issue('root', federation, undefined, true);
@@ -158,7 +178,7 @@ describe('readSamlMetadata', () => {
     expect(await codeOf(readSamlMetadata(group(of(IDP, current), PAST), { now: START }))).toBe('ERR_EXPIRED');
   });
 
-  test.each(['javascript:alert(1)', 'data:text/html,a', '/sso', 'https://a.example/&#10;b'])(
+  test.each(['javascript:alert(1)', 'data:text/html,a', '/sso', 'http\u017f://a.example', 'https://a.example/&#10;b'])(
     'leaves out the endpoint %s',
     async (url) => {
       for (const attributes of [`Location="${url}"`, `$& ResponseLocation="${url}"`]) {

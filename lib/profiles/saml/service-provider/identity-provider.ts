@@ -9,6 +9,7 @@ import type { XmlInput } from '../../../xml/parser/parse';
 import { BINDINGS, checkUrl } from '../bindings';
 import type { SamlEndpoint, SamlEntity, SamlIdpRole } from '../entity';
 import { checkString } from '../expectations';
+import { leavesOf } from '../key-descriptors';
 import { readSamlMetadata } from '../metadata';
 import type { IdentityProviderSettings, ServiceProviderOptions } from './options';
 
@@ -31,10 +32,21 @@ const isXmlInput = (given: unknown): given is XmlInput =>
 export async function readIdentityProvider(options: ServiceProviderOptions): Promise<IdentityProvider> {
   const idp = await describedBy(options);
   // A bad certificate should stop the server from starting, and not its first login.
-  await Promise.all(idp.keys.map((key) => importPublicKeys(key))).catch((error) => {
+  const keys = await Promise.all(idp.keys.map(withoutIssuers)).catch((error) => {
     throw inOption(error, 'identityProvider.certificates');
   });
-  return idp;
+  return { ...idp, keys: keys.flat() };
+}
+
+/** A certificate file often holds a whole chain, and the CAs in it must not be able to sign a login. */
+async function withoutIssuers(input: KeyInput): Promise<KeyInput[]> {
+  const certificates = (await importPublicKeys(input)).flatMap(({ certificate }) => certificate ?? []);
+  const leaves = await leavesOf(certificates);
+  if (leaves.length === certificates.length) return [input];
+  if (leaves.length > 0) return leaves.map(({ pem }) => pem);
+  throw invalidArgument(
+    "Nothing tells which of these certificates is the identity provider's own. Pass that one alone.",
+  );
 }
 
 async function describedBy(options: ServiceProviderOptions): Promise<IdentityProvider> {

@@ -14,7 +14,7 @@ export interface IdentityProviderSettings {
   readonly loginUrl?: string;
   /** Its SingleLogoutService. */
   readonly logoutUrl?: string;
-  /** The certificates or public keys that it signs with: several during a rollover. */
+  /** The certificates or public keys that it signs with: several during a rollover. In a chain, only the leaf counts. */
   readonly certificates: KeyInput | readonly KeyInput[];
 }
 

@@ -13,7 +13,7 @@ import type { AcceptedSamlLogin } from './api';
 import type { IdentityProvider } from './identity-provider';
 import { ACCEPT_OPTIONS, type SamlAcceptOptions, type ServiceProviderOptions } from './options';
 import { fieldsOf, malformedForm, type SamlForm } from './post';
-import { isReplay, MemoryStore, type SamlStore } from './store';
+import { createMemoryStore, isReplay, type SamlStore } from './store';
 
 /** How long a logout message with no NotOnOrAfter is accepted. Without an end, its ID could never be forgotten. */
 const LOGOUT_LIFETIME_MINUTES = 5;
@@ -28,7 +28,7 @@ export class Receiver {
     private readonly idp: IdentityProvider,
     private readonly keys: ReceiverKeys | undefined,
   ) {
-    const { entityId: audience, acsUrl: recipient, now, store = new MemoryStore(undefined, now) } = options;
+    const { entityId: audience, acsUrl: recipient, now, store = createMemoryStore() } = options;
     if (typeof store?.add !== 'function') throw invalidArgument('store must have a method add(key, expires).');
     this.store = store;
     this.checks = {

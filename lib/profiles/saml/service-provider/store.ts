@@ -21,18 +21,15 @@ export interface SamlStore {
 
 const SWEEP_INTERVAL_MS = 1000;
 
-export class MemoryStore implements SamlStore {
+class MemoryStore implements SamlStore {
   private readonly expiries = new Map<string, number>();
   private sweptAt = -Infinity;
 
-  /** @param now - a fixed time, if the messages are checked against one */
-  constructor(
-    private readonly maxEntries = 100_000,
-    private readonly now?: Date,
-  ) {}
+  constructor(private readonly maxEntries = 100_000) {}
 
-  add(key: string, expires: Date): boolean {
-    const now = currentTime(this.now);
+  /** @param fixedTime - the time that messages are checked against, if that is not the present */
+  add(key: string, expires: Date, fixedTime?: Date): boolean {
+    const now = currentTime(fixedTime);
     if (Math.abs(now - this.sweptAt) >= SWEEP_INTERVAL_MS) this.sweep(now);
     if (this.expiries.has(key)) return false;
     if (this.expiries.size >= this.maxEntries) {
@@ -75,7 +72,8 @@ export async function isReplay(
   now: Date | undefined,
 ): Promise<boolean> {
   const key = toHex(await digest('sha256', utf8Bytes(JSON.stringify([issuer, id]))));
-  if (!answer(await store.add(key, expires), 'store.add')) return true;
+  const isNew = store instanceof MemoryStore ? store.add(key, expires, now) : await store.add(key, expires);
+  if (!answer(isNew, 'store.add')) return true;
   if (currentTime(now) < expires.getTime()) return false;
   // The store may have forgotten an earlier use in the meantime.
   throw new XmlSealError('ERR_EXPIRED', `The message expired at ${expires.toISOString()}, while it was being checked.`);

@@ -280,6 +280,14 @@ describe('accept', () => {
       expect([(await post('_c', 3)).assertionId, await codeOf(post('_b', 3))]).toEqual(['_c', 'ERR_SAML_REPLAY']);
     });
 
+    test('a memory store forgets by the time that messages are checked against', async () => {
+      const [sp, form] = [await provider({ store: saml.createMemoryStore() }), await formOf()];
+      at(10);
+      await sp.accept(form, KEPT);
+      at(20);
+      expect(await codeOf(sp.accept(form, KEPT))).toBe('ERR_SAML_REPLAY');
+    });
+
     test('an assertion that expires while the store is asked is refused', async () => {
       at(5.9);
       const add = () => at(6) !== undefined;
