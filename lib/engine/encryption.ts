@@ -11,10 +11,10 @@ import { checkAborted, excerpt, reasonOf, XmlSealError } from '../errors';
 import { describeKey, type Key } from '../keys/key';
 import { encryptionOf } from '../providers/encryption';
 import type { CipherOptions, EncryptionMethods, Provider } from '../providers/provider';
-import { asBytes, concatBytes } from '../runtime/bytes';
+import { asBytes, concatBytes, randomBytes } from '../runtime/bytes';
 import type { Awaitable } from '../runtime/types';
 import { candidatesFor, getProviders } from './registry';
-import { acceptedLengths, addPadding, randomBytes, removePadding, type UnwrappedKey } from './rsa-padding';
+import { acceptedLengths, addPadding, removePadding, type UnwrappedKey } from './rsa-padding';
 import { untilAborted } from './signing';
 
 /** A key, and the provider that it came with, if that is not a registered one. */

@@ -7,9 +7,7 @@ import type { Digest } from '../algorithms/digests';
 import type { KeyTransport, OaepParameters } from '../algorithms/encryption';
 import { PKCS1_OVERHEAD } from '../algorithms/signatures';
 import { createHasher } from '../providers/hash';
-import { concatBytes } from '../runtime/bytes';
-
-export const randomBytes = (length: number): Uint8Array => crypto.getRandomValues(new Uint8Array(length));
+import { concatBytes, randomBytes } from '../runtime/bytes';
 
 /** The length of the longest key that fits into a modulus of `size` bytes. */
 export function capacityOf({ oaep }: KeyTransport, size: number): number {

@@ -30,9 +30,9 @@ import { Policy } from '../trust/algorithm-policy';
 import type { TrustedKeys } from '../trust/trusted-keys';
 import { coverageOf, selectionOf } from './coverage';
 import { DigestInput, type Mismatch } from './digest-input';
+import type { ExplainOptions } from './options';
 import { collectErrors, noteOf } from './refusals';
 import { DotnetForms } from './repairs/dotnet';
-import type { ExplainOptions } from './options';
 import type { ReferenceReport } from './report';
 import { type KeyMatch, SignatureValue } from './signed-info';
 import { digestSlip, type Slip } from './values';
@@ -87,7 +87,7 @@ export interface Examination {
   readonly syntax?: SignatureSyntax;
   readonly signedInfo?: ExaminedSignedInfo;
   readonly references: ExaminedReference[];
-  /** Whatever verify would refuse it for, but for mismatches. */
+  /** Whatever verify would refuse it for, except for mismatches. */
   readonly refusals: XmlSealError[];
 }
 

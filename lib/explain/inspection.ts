@@ -149,7 +149,7 @@ export interface Inspection {
   readonly signatures: readonly InspectedSignature[];
   /** The SigAlg of a redirect whose signature is in its URL. */
   readonly redirectAlgorithm?: string;
-  /** The paths of what no reference selects, but for comments and KeyInfo. A last entry of `…` stands for more. */
+  /** The paths of what no reference selects, except for comments and KeyInfo. A last entry of `…` stands for more. */
   readonly unsigned: readonly string[];
   readonly encrypted: readonly InspectedEncryption[];
   readonly saml?: InspectedSaml;

@@ -2,7 +2,7 @@
 
 import type { Signer as Scheme } from '@noble/post-quantum/utils.js';
 import { KEY_TYPES, type PostQuantumKeyType } from '../algorithms/key-types';
-import { equalBytes } from '../runtime/bytes';
+import { equalBytes, randomBytes } from '../runtime/bytes';
 import { Asn1 } from './asn1';
 import { Tag } from './formats/shape';
 import { postQuantumPkcs8, rawSpki } from './formats/spki';
@@ -41,8 +41,5 @@ export async function postQuantumSpki(type: PostQuantumKeyType, pkcs8: Uint8Arra
 /** A new private key, as PKCS#8. */
 export async function generatePostQuantumKey(type: PostQuantumKeyType): Promise<Uint8Array> {
   const isMlDsa = KEY_TYPES[type].family === 'ml-dsa';
-  return postQuantumPkcs8(
-    type,
-    isMlDsa ? crypto.getRandomValues(new Uint8Array(32)) : (await schemeOf(type)).keygen().secretKey,
-  );
+  return postQuantumPkcs8(type, isMlDsa ? randomBytes(32) : (await schemeOf(type)).keygen().secretKey);
 }

@@ -29,6 +29,9 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return difference === 0;
 }
 
+/** At most 65,536 bytes, from the platform's secure source. */
+export const randomBytes = (length: number): Bytes => crypto.getRandomValues(new Uint8Array(length));
+
 export function toHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }

@@ -2,8 +2,7 @@
 
 import type { SymmetricCipher } from '../algorithms/encryption';
 import { decryptWith, encryptWith, type ProvidedKey } from '../engine/encryption';
-import { randomBytes } from '../engine/rsa-padding';
-import { concatBytes } from '../runtime/bytes';
+import { concatBytes, randomBytes } from '../runtime/bytes';
 import type { CipherMethod } from './syntax/encryption-method';
 
 /** Every byte of the padding holds its length, so that receivers that expect PKCS#7 accept it too. */

@@ -113,7 +113,7 @@ class Outliner {
     return outline;
   }
 
-  /** Follows a source inwards to the key that a receiver holds. Of several ways on, it takes the first. */
+  /** Follows a source inwards to the key that a receiver holds. Of several sources, it takes the first. */
   private async follow(outline: RecipientOutline, source: number): Promise<void> {
     const { tree, parsing } = this.context;
     const kind = tree.localName(source);

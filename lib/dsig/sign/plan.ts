@@ -7,7 +7,7 @@ import { inheritedAttributes, xmlAttributes } from '../../c14n/inherited';
 import { C14N, type CanonicalizationMethod, findCanonicalization } from '../../c14n/method';
 import { asName, excerpt, invalidArgument, option, unsupported, words } from '../../errors';
 import { writeKeyInfo } from '../../keyinfo/write';
-import { toHex } from '../../runtime/bytes';
+import { randomBytes, toHex } from '../../runtime/bytes';
 import { isNcName } from '../../xml/chars';
 import { Markup } from '../../xml/edit/markup';
 import { attributeInsertion, type Edit, type Place } from '../../xml/edit/splice';
@@ -75,7 +75,7 @@ export async function nameReferences(
     for (const element of xpath === undefined ? [] : await select(context, xpath)) {
       let id = context.ids.of(element) ?? added.get(element);
       if (id === undefined) {
-        added.set(element, (id = `_${toHex(crypto.getRandomValues(new Uint8Array(16)))}`));
+        added.set(element, (id = `_${toHex(randomBytes(16))}`));
         edits.push(attributeInsertion(context.tree, element, idAttribute(context, element, addId, id)));
       }
       references.push({ ...reference, uri: `#${id}` });

@@ -160,11 +160,11 @@ export const restoreIrregular: Repair = function* (digestInput) {
     if (inline.length === 0 || (unit === '' && margin !== layout.depth)) continue;
     const textOf: Style = (gap) =>
       !isFree(gap) ? gap.text : inline.includes(kindOf(gap)) ? '' : `\n${unit.repeat(margin + gap.depth)}`;
-    yield { undoing: `${indentedWith(unit)}, but for some that share a line`, make: () => layout.write(textOf) };
+    yield { undoing: `${indentedWith(unit)}, except for some that share a line`, make: () => layout.write(textOf) };
   }
 };
 
-/** The signer had regular indentation but for one thing, as people write documents. */
+/** The signer had regular indentation except for one thing, as people write documents. */
 export const restoreWithException: Repair = function* (digestInput) {
   const layout = layoutOf(digestInput);
   const free = layout.gaps.filter((gap) => gap.holder.level > 0 && isFree(gap));
@@ -186,7 +186,7 @@ export const restoreWithException: Repair = function* (digestInput) {
   for (const [unit, seam, margin] of likeliestFirst(styles)) {
     for (const except of exceptions) {
       const textOf: Style = (gap) => (isFree(gap) ? except(gap, `\n${unit.repeat(margin + gap.depth)}`) : gap.text);
-      const undoing = `${indentedWith(unit)}, but for a blank line or elements that share one`;
+      const undoing = `${indentedWith(unit)}, except for a blank line or elements that share one`;
       yield { undoing, make: () => writeWithSeam(layout, seam, textOf) };
     }
   }

@@ -5,6 +5,7 @@ import type { KeyUse } from '../../algorithms/key-types';
 import { p1363ToDer } from '../../algorithms/p1363';
 import type { SignatureAlgorithm } from '../../algorithms/signatures';
 import { invalidArgument } from '../../errors';
+import { randomBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
 import {
   Asn1,
@@ -84,7 +85,7 @@ export async function selfSignedCertificate(
   const identifier = algorithmIdentifier(signer.method);
   const body = sequence(
     explicit(0, integer(VERSION_3)),
-    integer(crypto.getRandomValues(new Uint8Array(16))),
+    integer(randomBytes(16)),
     identifier,
     name,
     sequence(time(now - BACKDATING), time(notAfter)),

@@ -13,7 +13,7 @@ import { checkOptionsObject } from '../../engine/key-input';
 import { REMOTE_KEY_OPTIONS, type RemoteKeyOptions } from '../../engine/remote';
 import { invalidArgument, option, words } from '../../errors';
 import type { OptionTable } from '../../options';
-import { toHex } from '../../runtime/bytes';
+import { randomBytes, toHex } from '../../runtime/bytes';
 import type { DomNode } from '../../xml/dom/from-dom';
 import type { XmlInput } from '../../xml/parser/parse';
 import { addTimestamp, checkTimestampFunction, snapshot } from './add-timestamp';
@@ -74,7 +74,7 @@ export async function prepareXades(xml: XmlInput, options: PrepareXadesOptions):
   return prepareForKey(options, (signer) => prepare(input, { ...options, signer, id: options.id ?? newId() }));
 }
 
-const newId = (): string => `signature-${toHex(crypto.getRandomValues(new Uint8Array(12)))}`;
+const newId = (): string => `signature-${toHex(randomBytes(12))}`;
 
 async function prepare(xml: XmlInput, options: SignXadesOptions & { id: string }): Promise<Prepared> {
   const { id, signKeyInfo } = options;

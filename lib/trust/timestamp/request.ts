@@ -6,7 +6,7 @@ import { DIGESTS } from '../../algorithms/digests';
 import { untilAborted } from '../../engine/signing';
 import { checkAborted, excerpt, reasonOf, XmlSealError } from '../../errors';
 import type { Limits } from '../../limits';
-import { asBytes, equalBytes } from '../../runtime/bytes';
+import { asBytes, equalBytes, randomBytes } from '../../runtime/bytes';
 import { digest } from '../../runtime/platform';
 import type { Awaitable } from '../../runtime/types';
 import type { TimestampTrust } from './authority';
@@ -37,7 +37,7 @@ function writeRequest(imprint: Uint8Array, nonce: Uint8Array<ArrayBuffer>): Uint
 
 /** Its first byte makes it a positive INTEGER in the shortest form, so that the token holds the same bytes. */
 function newNonce(): Uint8Array<ArrayBuffer> {
-  return crypto.getRandomValues(new Uint8Array(9)).fill(1, 0, 1);
+  return randomBytes(9).fill(1, 0, 1);
 }
 
 function describeRefusal({ status, statusString, failInfo }: PKIStatusInfo): string {

@@ -2,12 +2,13 @@
 
 import type { EncryptionAlgorithm, SymmetricCipher } from '../../algorithms/encryption';
 import { encryptWith } from '../../engine/encryption';
-import { capacityOf, randomBytes } from '../../engine/rsa-padding';
+import { capacityOf } from '../../engine/rsa-padding';
 import { checkAborted, invalidArgument, option, words, XmlSealError } from '../../errors';
 import { KEY_INFO_OPTIONS } from '../../keyinfo/write';
 import { describeKey, type Key, type PublicKey } from '../../keys/key';
 import { readSecretKey } from '../../keys/native';
 import { checkOptionNames } from '../../options';
+import { randomBytes } from '../../runtime/bytes';
 import { encipher } from '../cipher';
 import { agreementFor, importPublicKey, importSecretKey, keyRequired, passwordBytes, readEach } from '../keys';
 import { writeCipherData } from '../syntax/cipher-data';

@@ -15,7 +15,7 @@ export const TYPES = { element: `${XMLENC}Element`, content: `${XMLENC}Content` 
 export const nameElement = (tree: Tree, element: number): string =>
   `<${excerpt(tree.name(element))}> on line ${tree.line(element)}`;
 
-/** It gives no line: counting lines takes a pass over the document, and a fault in each of many keys may be passed over. */
+/** It gives no line: counting lines takes a pass over the document, and a fault in each of many keys may be skipped. */
 export function malformed(tree: Tree, element: number, cause: string): XmlSealError {
   return new XmlSealError(
     'ERR_ENCRYPTION_MALFORMED',
