@@ -9,7 +9,7 @@ import { SamlDecryption } from './decryption';
 import { readHeader, SamlElement, SAMLP } from './element';
 import { checkEqual } from './expectations';
 import { openSaml } from './input';
-import { findAssertion } from './layout';
+import { findAssertion, isEncrypted } from './layout';
 import { unsigned, verifyIfSigned } from './signature';
 import { authenticateAssertion } from './signed-assertion';
 import { checkStatus, readStatus } from './status';
@@ -85,9 +85,10 @@ export async function acceptResponse(
   const response = outer ? new SamlElement(outer.tree) : root;
   checkStatus(readStatus(response), outer !== undefined);
   if (!assertion) throw root.malformed('has no Assertion');
-  if (!outer) checkNotRequired('response', options);
+  // A refusal on policy comes before any private key is used. In the clear, a broken signature is reported first.
+  if (!outer && isEncrypted(assertion)) checkNotRequired('response', options);
   const signed = await authenticateAssertion({ context, element: assertion }, { outer, options, decryption });
-  if (!signed.signatures.assertion) checkNotRequired('assertion', options);
+  for (const part of ['response', 'assertion'] as const) if (!signed.signatures[part]) checkNotRequired(part, options);
   checkResponse(response, expected, options.destination ?? expected.recipient);
   const claim = { id: response.token('InResponseTo'), isSigned: outer !== undefined };
   return acceptAssertion(signed, claim, { options, expected, decryption });

@@ -160,6 +160,12 @@ describe('an EncryptedAssertion', () => {
   });
 });
 
+test('in the clear, a broken signature is reported before a missing one', async () => {
+  const xml = await signed(response(), 'assertion');
+  expect(await codeOf(login(xml, { requireSigned: 'both' }))).toBe('ERR_SAML_UNSIGNED');
+  expect(await codeOf(login(xml.replace('reader', 'admin'), { requireSigned: 'both' }))).toBe('ERR_DIGEST_MISMATCH');
+});
+
 describe('CBC in a response that is not signed', () => {
   const cbc = (edit) => issued('assertion', { mode: 'cbc', edit });
 
