@@ -5,6 +5,5 @@ module.exports = {
   ...all,
   rootDir: '..',
   globals: { IS_QUICK_RUN: true },
-  maxWorkers: '100%',
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/(limits|package|runtimes|manual)'],
 };

@@ -7,7 +7,7 @@ import { writeIssuerSerial } from '../../keyinfo/write';
 import { withIssuers } from '../../keys/chain';
 import type { Certificate } from '../../keys/key';
 import { toBase64 } from '../../runtime/base64';
-import { toHex } from '../../runtime/bytes';
+import { randomBytes, toHex } from '../../runtime/bytes';
 import { Markup } from '../../xml/edit/markup';
 import { element } from '../../xml/escape';
 import { WSU } from '../../xml/tree/ids';
@@ -45,7 +45,7 @@ export interface KeyMarkup {
   readonly reference?: Written;
 }
 
-export const newId = (kind: string): string => `${kind}-${toHex(crypto.getRandomValues(new Uint8Array(16)))}`;
+export const newId = (kind: string): string => `${kind}-${toHex(randomBytes(16))}`;
 
 function writeReference(content: string, attributes?: Record<string, string>): Written {
   const id = newId('STR');

@@ -3,12 +3,18 @@
 const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^(<!doctype\s+html|<html[\s>])/i, 'this looks like an HTML page, not XML; it may be a login or error page'],
   [/^-----BEGIN /, 'this is PEM, a key or certificate, not XML; the arguments may be swapped'],
-  [/^(%3C|(SAMLResponse|SAMLRequest|RelayState)=)/i, 'this looks URL-encoded, not like XML; decode it first, or let inspect or explain read it'],
+  [
+    /^(%3C|(SAMLResponse|SAMLRequest|RelayState)=)/i,
+    'this looks URL-encoded, not like XML; decode it first, or let inspect or explain read it',
+  ],
   [/^(&lt;|&#60;|&#x3c;|\\u003c)/i, 'this is escaped XML; unescape it first'],
   [/^[{["]/, 'this looks like JSON, not XML'],
   [/^\ufeff|^\xef\xbb\xbf/, 'there is a stray byte order mark, left by decoding or converting the file wrongly'],
   [/^[\w ./\\:~-]+\.[a-z]{3,6}$/i, 'this looks like a file name, not XML; read the file and pass its content'],
-  [/^(P[A-H]|77u\/)[\w+/=%\s-]*$|^[\w+/=%\r\n-]{24,}$/, 'this looks like base64, not XML; decode it first, or let inspect or explain read it'],
+  [
+    /^(P[A-H]|77u\/)[\w+/=%\s-]*$|^[\w+/=%\r\n-]{24,}$/,
+    'this looks like base64, not XML; decode it first, or let inspect or explain read it',
+  ],
 ];
 
 /** Names the mistake that a malformed document starting with `head` most likely is. */

@@ -2,7 +2,7 @@
 
 import { invalidArgument } from '../../../errors';
 import { checkOptionNames } from '../../../options';
-import { toHex } from '../../../runtime/bytes';
+import { randomBytes, toHex } from '../../../runtime/bytes';
 import { element, escapeXml } from '../../../xml/escape';
 import { BINDINGS } from '../bindings';
 import { SAML, SAMLP } from '../element';
@@ -30,7 +30,7 @@ export interface MessageBody {
 const COMPARISONS = ['exact', 'minimum', 'maximum', 'better'];
 
 /** Core §1.3.4 asks for 160 random bits. */
-export const newId = (): string => `_${toHex(crypto.getRandomValues(new Uint8Array(20)))}`;
+export const newId = (): string => `_${toHex(randomBytes(20))}`;
 
 export function writeMessage(
   { type, attributes, content }: MessageBody,
