@@ -31,7 +31,7 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
 
 const overview = (): string => `Usage: xmlseal COMMAND [OPTIONS]
 
-Signs and verifies XML signatures (XMLDSig).
+Signs, verifies, encrypts and decrypts XML (XML Signature and XML Encryption).
 
 Commands:
 ${Object.entries(COMMANDS)

@@ -5,7 +5,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^-----BEGIN /, 'this is PEM, a key or certificate, not XML; the arguments may be swapped'],
   [
     /^(%3C|(SAMLResponse|SAMLRequest|RelayState)=)/i,
-    'this looks URL-encoded, not like XML; decode it first, or let inspect or explain read it',
+    'this looks URL-encoded, not like XML; decode it first, or give it to inspect, explain or, if it is a SAML login, verify --saml',
   ],
   [/^(&lt;|&#60;|&#x3c;|\\u003c)/i, 'this is escaped XML; unescape it first'],
   [/^[{["]/, 'this looks like JSON, not XML'],
@@ -13,7 +13,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^[\w ./\\:~-]+\.[a-z]{3,6}$/i, 'this looks like a file name, not XML; read the file and pass its content'],
   [
     /^(P[A-H]|77u\/)[\w+/=%\s-]*$|^[\w+/=%\r\n-]{24,}$/,
-    'this looks like base64, not XML; decode it first, or let inspect or explain read it',
+    'this looks like base64, not XML; decode it first, or give it to inspect, explain or, if it is a SAML login, verify --saml',
   ],
 ];
 
