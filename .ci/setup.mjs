@@ -1,7 +1,12 @@
 // Makes a fresh clone ready: installs the packages if they are missing, and builds if the source is newer than dist/.
+// It is also the `prepare` script, which is the only one that npm runs for a global install from git. npm warns of such a
+// script, so `prepack` leaves it out of a tarball, which is already built, and `postpack` puts it back.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+
+// An installed package has no source.
+if (!existsSync('lib')) process.exit();
 
 const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 

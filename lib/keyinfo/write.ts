@@ -52,10 +52,10 @@ export async function writeKeyInfo(ds: Markup, signer: Signer, options: KeyInfoO
   return '';
 }
 
-/** What stands within KeyInfo, or within an element of its type such as RecipientKeyInfo. */
+/** The content of KeyInfo, or of an element of its type such as RecipientKeyInfo. */
 export async function writeKeyInfoContent(
   ds: Markup,
-  signer: Pick<Signer, 'publicKey' | 'certificates'>,
+  signer: { readonly publicKey: Key; readonly certificates: readonly Certificate[] },
   options: KeyInfoOptions,
 ): Promise<string> {
   const { keyName, keyValue, xml } = options;

@@ -1,5 +1,5 @@
 // The package as a user gets it: outside the checkout, with no optional peer and no compiler.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeWith, file, git, ROOT } from '../support/needs';
 import { mustRun, run, scratchFolder } from '../support/run';
@@ -104,10 +104,6 @@ describeWith([registry], 'installed from npm pack', () => {
 
   worksWhenInstalled(project);
 
-  test('has no script that npm would run, or warn of, on installing it', () => {
-    expect(Object.keys(MANIFEST.scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name))).toEqual([]);
-  });
-
   test('has all that its README and manual link to', () => {
     const root = join(project, 'node_modules/xmlseal');
     const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
@@ -155,7 +151,7 @@ describeWith([registry, checkout], 'installed from a git URL', () => {
   worksWhenInstalled(project);
 });
 
-describeWith([registry, checkout, pnpm], 'the other ways to install from a git URL', () => {
+describeWith([registry, checkout, pnpm], 'the other ways to install from the repository', () => {
   const scratch = scratchFolder();
   let url;
   beforeAll(() => (url = repository(scratch.path('repository'))));
@@ -169,9 +165,19 @@ describeWith([registry, checkout, pnpm], 'the other ways to install from a git U
   test('pnpm add --allow-build', () => {
     mkdirSync(scratch.path('pnpm'));
     scratch.write('pnpm/package.json', '{ "private": true }');
-    const args = ['add', '--allow-build=xmlseal', `--store-dir=${scratch.path('store')}`, url];
+    const pinned = `${url}#${mustRun('git', ['rev-parse', 'HEAD'], { cwd: scratch.path('repository') }).stdout.trim()}`;
+    const args = ['add', `--allow-build=xmlseal@${pinned}`, `--store-dir=${scratch.path('store')}`, pinned];
     mustRun(PNPM, args, { cwd: scratch.path('pnpm') });
     expect(version('pnpm/node_modules/.bin/xmlseal')).toContain(MANIFEST.version);
+  }, 900_000);
+
+  test('npm pack in a clone gives a tarball that installs with no warning, and leaves the clone as it was', () => {
+    const clone = scratch.path('repository');
+    symlinkSync(join(ROOT, 'node_modules'), join(clone, 'node_modules'));
+    const tarball = join(clone, npm(['pack', '--silent'], clone).stdout.trim());
+    expect(mustRun('git', ['status', '--porcelain'], { cwd: clone }).stdout).toBe('');
+    expect(installInto(scratch.path('project'), tarball).stderr).not.toMatch(/warn/);
+    expect(version('project/node_modules/.bin/xmlseal')).toContain(MANIFEST.version);
   }, 900_000);
 });
 

@@ -33,5 +33,5 @@ export function pack(folder) {
 export function installInto(folder, source) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  npm(['install', '--prefer-offline', '--no-audit', '--no-fund', source], folder, { CC: 'false', CXX: 'false' });
+  return npm(['install', '--prefer-offline', '--no-audit', '--no-fund', source], folder, { CC: 'false', CXX: 'false' });
 }

@@ -11,6 +11,7 @@ import { algorithmOfCryptoKey, hasWebAlgorithm, webAlgorithm } from './names';
 /** Undefined in a page that is not a secure context. */
 const platformSubtle = (): SubtleCrypto | undefined => platformCrypto()?.subtle;
 
+/** @internal */
 export class WebCryptoProvider implements Provider {
   readonly inProcess = true;
   private readonly imported = new WeakMap<Key, Map<string, CryptoKey>>();
