@@ -11,7 +11,7 @@ export const SAMLP = 'urn:oasis:names:tc:SAML:2.0:protocol';
 export const MD = 'urn:oasis:names:tc:SAML:2.0:metadata';
 
 export class SamlElement {
-  private childElements: readonly SamlElement[] | undefined;
+  private childRows: readonly number[] | undefined;
   private times: Map<string, Date> | undefined;
 
   constructor(
@@ -47,11 +47,14 @@ export class SamlElement {
   }
 
   children(): readonly SamlElement[] {
-    return (this.childElements ??= this.tree.children(this.row).map((row) => new SamlElement(this.tree, row)));
+    return this.tree.children(this.row).map((row) => new SamlElement(this.tree, row));
   }
 
+  /** Makes objects only for the matches, since a stranger's message may have millions of children. */
   all(localName: string, uri = SAML): SamlElement[] {
-    return this.children().filter((child) => child.is(uri, localName));
+    const { tree } = this;
+    this.childRows ??= tree.children(this.row);
+    return this.childRows.filter((row) => tree.is(row, uri, localName)).map((row) => new SamlElement(tree, row));
   }
 
   optional(localName: string, uri = SAML): SamlElement | undefined {
