@@ -5,5 +5,5 @@ module.exports = {
   ...all,
   rootDir: '..',
   globals: { IS_QUICK_RUN: true },
-  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/(limits|package|runtimes|manual)'],
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/(cli|interop|limits|package|runtimes|manual)'],
 };

@@ -3,6 +3,7 @@ import { createRemoteSigner, sign, verify } from '../../lib';
 import { Signature } from '../../lib/engine';
 import { certificateFor } from '../support/certificates';
 import { keyPair } from '../support/keys';
+import { effort, IS_QUICK_RUN } from '../support/needs';
 import { refusal } from '../support/run';
 
 const XML = '<order id="7"></order>';
@@ -28,7 +29,7 @@ describe('a signer that returns DER', () => {
     const signer = await remote(kind, { algorithm, format: 'der', sign: (data) => crypto.sign(hash, data, key) });
     const widths = new Set();
     let withLeadingZero = 0;
-    for (let index = 0; index < 2000; index++) {
+    for (let index = 0; index < effort(2000); index++) {
       const signed = await sign(`<order n="${index}"/>`, { signer });
       const value = valueOf(signed);
       widths.add(value.length);
@@ -36,8 +37,8 @@ describe('a signer that returns DER', () => {
       await verify(signed, { keys: [publicKey] });
     }
     expect([...widths]).toEqual([2 * half]);
-    // One value in 128 has one, so the odds of none are below one in a million.
-    expect(withLeadingZero).toBeGreaterThan(0);
+    // One value in 128 has one, so the odds of none in a full run are below one in a million.
+    if (!IS_QUICK_RUN) expect(withLeadingZero).toBeGreaterThan(0);
   });
 });
 

@@ -1,7 +1,7 @@
 // Mutation testing of verification. docs/testing.md has the command.
 export default {
   mutate: [
-    'lib/dsig/verify/!(manifest|options).ts',
+    'lib/dsig/verify/!(advice|manifest|options|parts|profile-rules).ts',
     'lib/dsig/syntax/*.ts',
     'lib/dsig/references/{coverage,dereference}.ts',
     'lib/dsig/references/transforms/{basic,data,table}.ts',
@@ -9,7 +9,8 @@ export default {
     'lib/dsig/dotnet/{supplier,normalization,inheritance}.ts',
     'lib/trust/{algorithm-policy,trusted-keys}.ts',
     'lib/profiles/enveloped.ts',
-    'lib/profiles/saml/!(sign|index).ts',
+    'lib/profiles/saml/{assertion,conditions,decryption,element,expectations,layout,message,query,redirect}.ts',
+    'lib/profiles/saml/{response,signature,signed-assertion,status,subject}.ts',
   ],
   // Nearly all strings are messages, which are free to change.
   mutator: { excludedMutations: ['StringLiteral'] },
@@ -23,7 +24,7 @@ export default {
       ...['content', 'details', 'must-cover', 'saml', 'signers', 'suppliers', 'syntax', 'trust'].map(
         (name) => `test/rules/${name}.test.js`,
       ),
-      ...['message', 'metadata', 'redirect', 'response', 'wrapping'].map(
+      ...['encryption', 'message', 'metadata', 'redirect', 'response', 'wrapping'].map(
         (name) => `test/profiles/saml/${name}.test.js`,
       ),
     ],

@@ -1,7 +1,7 @@
 // The fuzz targets on their seeds and on seeded changes to them. `npm run fuzz` goes much further.
 
 import { seeded } from '../support/documents';
-import { describeWith, file } from '../support/needs';
+import { describeWith, effort, file } from '../support/needs';
 import { stopLibxml2 } from './libxml2';
 import { mutateBytes } from './mutate';
 import * as targets from './targets';
@@ -10,7 +10,7 @@ const lxml = file('lxml', '/usr/lib/python3/dist-packages/lxml', 'apt-get instal
 
 async function exercise(name, { seeds, run }) {
   const inputs = (await seeds()).map((seed) => Buffer.from(seed));
-  const changed = Array.from({ length: name === 'explanation' ? 40 : 400 }, (_, seed) =>
+  const changed = Array.from({ length: effort(name === 'explanation' ? 40 : 400) }, (_, seed) =>
     mutateBytes(inputs[seed % inputs.length], seeded(seed)),
   );
   const findings = [];

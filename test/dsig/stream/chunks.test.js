@@ -6,7 +6,7 @@ import { signStreamed } from '../../../lib/dsig/stream/sign';
 import { openStreamed, verifyStreamed } from '../../../lib/dsig/stream/verify';
 import { awkwardDocument, damaged, seeded } from '../../support/documents';
 import { keyPair } from '../../support/keys';
-import { effort } from '../../support/needs';
+import { effort, IS_QUICK_RUN } from '../../support/needs';
 import { refusal } from '../../support/run';
 
 const { privateKey, publicKey } = keyPair('ed25519');
@@ -19,7 +19,7 @@ beforeAll(async () => void (signer = await createSigner(privateKey)));
 /** Reuses its buffer, as a file does. `versions` are what the first and later readings see. */
 function chunked(versions, seed) {
   const { below } = seeded(seed);
-  const most = [1, 2, 7, 64, 1000][seed % 5];
+  const most = (IS_QUICK_RUN ? [7, 64, 1000, 16, 200] : [1, 2, 7, 64, 1000])[seed % 5];
   async function* chunks() {
     const bytes = versions.length > 1 ? versions.shift() : versions[0];
     const buffer = Buffer.alloc(most);
