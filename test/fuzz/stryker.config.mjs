@@ -19,7 +19,7 @@ export default {
   testRunner: 'warm',
   warm: {
     // By part of the title: one runs the built package, and the others try hundreds of documents each.
-    skipped: ['the example runs', 'wherever', 'whatever the query', 'loose forged', 'any relay state'],
+    skipped: ['the demo logs in', 'wherever', 'whatever the query', 'loose forged', 'any relay state'],
     suites: [
       ...['content', 'details', 'must-cover', 'saml', 'signers', 'suppliers', 'syntax', 'trust'].map(
         (name) => `test/rules/${name}.test.js`,
