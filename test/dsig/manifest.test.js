@@ -91,6 +91,18 @@ test('an external Manifest is followed down to an element of its own file', asyn
   expect(await listed(xml, { files: { 'list.xml': data } })).toEqual([['#p', '<p Id="p">own</p>']]);
 });
 
+test("what an external Manifest covers in its own file is not covered in the Signature's", async () => {
+  // <p> is the root's first child in both files, so the two have the same place in their node tables.
+  const own = `<p xmlns="${DSIG}" Id="p">own</p>`;
+  const data = `<Object xmlns="${DSIG}"><p Id="p">own</p>${manifest('m', reference('#p', own))}</Object>`;
+  const signer = await createSigner(privateKey);
+  const references = [{ uri: 'list.xml', data, type: TYPE }];
+  const xml = await sign('<a xmlns="urn:a"><p Id="p">forged</p></a>', { signer, references });
+  const options = { files: { 'list.xml': data } };
+  expect(await listed(xml, options)).toEqual([['#p', own]]);
+  expect((await refusal(check(xml, { ...options, mustCover: '#p' }))).code).toBe('ERR_PARTIAL_COVERAGE');
+});
+
 test('refuses a Manifest of which only a part was digested', async () => {
   const xml = await signed(BOTH, [{ uri: '#m', transforms: [{ xpath: 'not(ancestor-or-self::ds:Reference)' }] }]);
   expect(await refusal(check(xml))).toMatchObject({
